@@ -1,0 +1,24 @@
+import { defineBuildConfig } from 'unbuild'
+
+export default defineBuildConfig({
+  entries: [
+    { input: 'src/index', name: 'index' },
+    { input: 'src/vanilla', name: 'vanilla' },
+    { input: 'src/types', name: 'types' },
+    { input: 'plugins/index', name: 'plugins' },
+    { input: 'plugins/node', name: 'node' },
+  ],
+  declaration: 'compatible',
+  // Plugins reach the core by its public name, so that both are one copy at run time.
+  externals: [/^aitta(\/|$)/],
+  rollup: { emitCJS: true, esbuild: { target: 'es2022' }, output: { exports: 'named' } },
+  hooks: {
+    'rollup:options'(_, options) {
+      // A file for each module lets a bundler drop unused plugins, and lets the provider alone be a client component.
+      for (const output of [options.output ?? []].flat()) {
+        output.preserveModules = true
+        output.banner = ({ name }) => (name.endsWith('react/provider') ? "'use client'" : '')
+      }
+    },
+  },
+})

@@ -1,0 +1,35 @@
+import * as React from 'react'
+import { definitionHooks } from '../store/create'
+import { hydrateShared, isBrowser } from '../store/hydration'
+import type { Scope } from '../store/instance'
+import { createScope } from '../store/scope'
+import { scopeContext } from './context'
+
+/** The props of `StoreProvider`: a `scope`, or a `state`. */
+export interface StoreProviderProps {
+  /** Hooks below use this scope's instances. */
+  scope?: Scope
+  /** For an app's root: text from `scope.dehydrate()`. It is read once. */
+  state?: string
+  children?: React.ReactNode
+}
+
+/**
+ * Gives the components below it a scope's stores, or the state that a server dehydrated.
+ * With `state`, a server gets a private scope, and a browser loads the text into the shared instances.
+ *
+ * @example
+ * <StoreProvider state={scope.dehydrate()}><App /></StoreProvider>
+ */
+export function StoreProvider({ scope, state, children }: StoreProviderProps): React.ReactElement {
+  const [{ ownScope, hook }] = React.useState(() => {
+    if (scope) return {}
+    return state !== undefined && isBrowser() ? { hook: hydrateShared(state) } : { ownScope: createScope(state) }
+  })
+  React.useEffect(() => {
+    if (!hook) return
+    definitionHooks.add(hook)
+    return () => void definitionHooks.delete(hook)
+  }, [hook])
+  return React.createElement(scopeContext().Provider, { value: scope ?? ownScope }, children)
+}

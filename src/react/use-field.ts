@@ -1,0 +1,47 @@
+import * as React from 'react'
+import type { Container } from '../reactive/containers'
+import type { AnyPath, AnyStore, Path, ValueAt } from '../types'
+import { useStoreState, type WritableOf } from './use-state'
+
+type FieldElement = HTMLInputElement | HTMLSelectElement | HTMLTextAreaElement
+
+/** The props that `useField` gives for a value of type `T`. */
+export type FieldProps<T> = { onChange(event: React.ChangeEvent<FieldElement>): void } & ([NonNullable<T>] extends [
+  boolean,
+]
+  ? { checked: boolean }
+  : { value: T extends readonly unknown[] ? string[] : T extends number ? number | string : string })
+
+const toNumber = (text: string): number => (text.trim() ? Number(text) : NaN)
+
+/**
+ * Props for a controlled field. The value keeps its type: text, a number (`NaN` while the field
+ * holds none), a boolean for a checkbox, or a list for a multiple select.
+ *
+ * @example
+ * <input {...useField(form, 'user.name')} />
+ */
+export function useField<T extends AnyStore, const P extends AnyPath>(
+  store: T,
+  path: Path<WritableOf<T>, P>,
+): FieldProps<ValueAt<WritableOf<T>, P>>
+export function useField(store: Container, path: Container): object {
+  const [value, setValue]: Container = useStoreState(store, path)
+  // "1." and "-" are on the way to a number, and must stay on screen as typed.
+  const [typed, setTyped] = React.useState('')
+
+  const onChange = ({ target }: React.ChangeEvent<Container>): void => {
+    const isNumeric = typeof value === 'number' || (value == null && /^(number|range)$/.test(target.type))
+    if (target.type === 'checkbox') return setValue(target.checked)
+    if (target.type === 'select-multiple') {
+      const chosen = Array.from<HTMLOptionElement>(target.selectedOptions).map(option => option.value)
+      return setValue(typeof value?.[0] === 'number' ? chosen.map(Number) : chosen)
+    }
+    if (isNumeric) setTyped(target.value)
+    setValue(isNumeric ? toNumber(target.value) : target.value)
+  }
+
+  if (typeof value === 'boolean') return { checked: value, onChange }
+  if (typeof value !== 'number') return { value: value ?? '', onChange }
+  return { value: Object.is(toNumber(typed), value) ? typed : Number.isNaN(value) ? '' : value, onChange }
+}

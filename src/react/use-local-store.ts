@@ -1,0 +1,71 @@
+/* eslint-disable @typescript-eslint/no-explicit-any */
+import * as React from 'react'
+import { redefine } from '../reactive/write'
+import { createRecipe, createStoreInstance } from '../store/create'
+import type { Instance, Scope } from '../store/instance'
+import { dispose } from '../store/members'
+import { activate, deactivate } from '../store/plugins'
+import type { ActionsTree, Getters, StoreDefine } from '../types'
+import { useScope } from './context'
+import type { Store } from './define'
+import { createElementMembers } from './elements'
+import { useMutable } from './use-mutable'
+
+interface Local {
+  instance: Instance
+  deps: React.DependencyList
+  /** The members that the component has rendered with. */
+  members: Instance['members']
+}
+
+const unmounted = new WeakSet<Instance>()
+
+function createLocal(options: unknown, deps: React.DependencyList, scope: Scope | undefined): Local {
+  const instance = createStoreInstance(createRecipe([options], createElementMembers), 'local', scope)
+  // The first render needs what plugins load and add. React may drop that render, so none is left running.
+  activate(instance)
+  deactivate(instance)
+  return { instance, deps, members: { ...instance.members } }
+}
+
+/**
+ * A store that the component owns, given as `useMutable` gives it.
+ * The options are read once, and again for a new store when `deps` change.
+ *
+ * @example
+ * const editor = useLocalStore({ state: { text: '' }, actions: { clear() { this.text = '' } } })
+ */
+export function useLocalStore<S extends object, A extends ActionsTree = {}, G extends Getters<any> = {}>(
+  options: StoreDefine<S, A, G>,
+  deps: React.DependencyList = [],
+): Store<S, A, G> {
+  const scope = useScope()
+  const create = (): Local => createLocal(options, deps, scope)
+  const [held, hold] = React.useState(create)
+  let current = held
+  if (deps.length !== held.deps.length || deps.some((dep, i) => !Object.is(dep, held.deps[i])))
+    hold((current = create()))
+  const { instance } = current
+
+  // Of all effects, only this kind runs before the children's, and is left alone by StrictMode and <Activity>.
+  React.useInsertionEffect(() => {
+    activate(instance)
+    return () => {
+      unmounted.add(instance)
+      // A hidden component's other effects have been cleaned up already.
+      queueMicrotask(() => dispose(instance))
+    }
+  }, [instance])
+
+  // A plugin may write as it stops, which React allows here but not above.
+  React.useEffect(() => () => void (unmounted.has(instance) && dispose(instance)), [instance])
+
+  // Starting again gave the store new plugin members, and the first render has read the old ones.
+  React.useEffect(() => {
+    if (!Object.keys(instance.members).some(name => instance.members[name] !== current.members[name])) return
+    redefine(instance.root)
+    hold({ ...current, members: { ...instance.members } })
+  }, [instance, current])
+
+  return useMutable(instance.store)
+}

@@ -1,0 +1,50 @@
+import { instrument } from '../reactive/collections'
+import type { Container } from '../reactive/containers'
+import { TARGET, type StateNode } from '../reactive/node'
+import type { Writable } from '../reactive/types'
+import type { AnyStore } from '../types'
+import { nodeFor, useScope } from './context'
+import { useView } from './use-view'
+import { Visit, type Views } from './view'
+
+/** A view that reads live state and writes to it. Its identity still follows the snapshot. */
+class MutableVisit extends Visit {
+  /** A handler that writes and reads in turn must not pay for a snapshot each time. */
+  override snapshotFor(node: StateNode): Container {
+    return node.dirty && !this.views.hydrating && this.followed ? node.raw : super.snapshotFor(node)
+  }
+
+  override get(target: Container, key: PropertyKey, view: Container): unknown {
+    if (key === TARGET) return this.node?.live ?? target
+    return super.get((this.views.hydrating && this.node?.kept) || target, key, view)
+  }
+
+  override set(_: unknown, key: PropertyKey, value: unknown): boolean {
+    return this.node ? Reflect.set(this.node.owner ?? this.node.live, key, value) : super.set()
+  }
+
+  override deleteProperty(_: unknown, key: PropertyKey): boolean {
+    return this.node ? Reflect.deleteProperty(this.node.live, key) : super.set()
+  }
+}
+
+function createMutableView(this: Views, node: StateNode | undefined, snapshot: Container): ReturnType<Views['create']> {
+  const visit = new MutableVisit(this, node)
+  if (node && !node.kind) return { visit, view: snapshot }
+  if (node?.kind !== 'Date') return { visit, view: new Proxy(node ? node.raw : snapshot, visit) }
+  // A real Date, whose methods go to the live one.
+  const view = Object.defineProperty(instrument('Date', new Date(snapshot)), TARGET, { value: node.live })
+  return { visit, view }
+}
+
+/**
+ * A store or a part of one, to read in render and write in handlers.
+ * A changed object gets a new identity, so `memo` and dependency lists stay right.
+ *
+ * @example
+ * const state = useMutable(cart)
+ * <button onClick={() => state.lines.pop()}>{state.lines.length}</button>
+ */
+export function useMutable<T extends object>(source: T): T extends AnyStore ? T : Writable<T> {
+  return useView(nodeFor(source, useScope(), 'useMutable()'), createMutableView)
+}

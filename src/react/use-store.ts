@@ -1,0 +1,34 @@
+import type { Snapshot, StoreMembers } from '../types'
+import { nodeFor, useScope } from './context'
+import { useSelection } from './selection'
+import { useView } from './use-view'
+
+type BuiltIn = keyof StoreMembers<object, never, never> | '$signal' | '$each'
+
+/** What `useStore` gives: a snapshot, with a store's getters, actions and plugin members. */
+export type View<T> = T extends { '~types': { readable: infer Data } }
+  ? { readonly [K in keyof T as K extends keyof Data ? K : K extends BuiltIn | 'use' ? never : K]: Snapshot<T[K]> }
+  : Snapshot<T>
+
+/**
+ * An immutable snapshot of a store, or of an object inside one. The component renders again only
+ * for what was read from it, here or in the children that got parts of it.
+ *
+ * @example
+ * const { total, checkout } = useStore(cart)
+ */
+export function useStore<T extends object>(store: T): View<T>
+/**
+ * A snapshot of the selector's result. The component renders again only when its contents change.
+ *
+ * @example
+ * const line = useStore(cart, state => state.lines[index])
+ */
+export function useStore<T extends object, R>(store: T, selector: (store: T) => R): Snapshot<R>
+export function useStore(store: object, selector?: (store: object) => unknown): unknown {
+  const scope = useScope()
+  const node = nodeFor(store, scope, 'useStore()')
+  // Both branches call the same one React hook.
+  // eslint-disable-next-line react-hooks/rules-of-hooks
+  return selector === undefined ? useView(node) : useSelection(node.owner ?? node.live, selector, scope)
+}

@@ -1,0 +1,91 @@
+import { subscribe } from 'valtio/vanilla'
+import { deeper, fail } from '../errors'
+import { instrument } from './collections'
+import { classify, copyOf, isData, isObject, isProxied, keysIn, mapIn, type Container, type Kind } from './containers'
+import { isWithin, wake } from './links'
+import { isState, nodes, StateNode, unwrap } from './node'
+import { isCurrent } from './snapshot'
+import { Traps } from './traps'
+import { introduceToValtio, isValtioProxy } from './valtio'
+import { touch } from './write'
+
+/** The copies made so far in one operation, so that sharing and cycles survive it. */
+export type Copies = Map<object, unknown>
+
+function holdAsItIs(value: object): object {
+  nodes.set(value, new StateNode(value))
+  if (isValtioProxy(value)) subscribe(value, () => touch(value), true)
+  return value
+}
+
+function inspect(kind: Kind, value: Container): { exotic: boolean; writable: boolean } {
+  let exotic = Object.getPrototypeOf(value) !== globalThis[kind].prototype
+  let writable = Object.isExtensible(value) && (isProxied(kind) || value instanceof globalThis[kind])
+  // valtio's snapshots are not frozen, but their properties are read-only.
+  for (const key of kind === 'Object' ? Object.keys(value) : [0]) {
+    const descriptor = Object.getOwnPropertyDescriptor(value, key)
+    if (descriptor?.get || descriptor?.set) exotic = true
+    if (descriptor?.writable === false) writable = false
+  }
+  return { exotic, writable }
+}
+
+/**
+ * Turns `value` into state and returns its live form. With `copies`, what is not state already is copied.
+ * A snapshot is always copied, except for the unchanged parts of what it replaces, which keep their nodes.
+ */
+export function adopt(value: unknown, replaced: unknown[] = [], copies?: Copies): Container {
+  if (!isObject(value)) return value
+  const made = copies ?? new Map()
+  const outgoing = new Set(replaced)
+  const enter = (given: unknown, copying: boolean, depth: number): unknown => {
+    if (!isObject(given)) return given
+    const source = unwrap(given)
+    const known = nodes.get(source)
+    if (known && isState(known, source)) return known.live
+    if (known && isWithin(known, node => outgoing.has(node.live)) && isCurrent(known, source)) return known.live
+    if (made.has(source)) return made.get(source)
+    const kind = classify(source)
+    if (!kind || isValtioProxy(source)) return holdAsItIs(source)
+    const { exotic, writable } = inspect(kind, source)
+    copying ||= !!known || !writable
+    const raw = copying ? copyOf(kind, source, exotic ? isData : undefined) : source
+    const node = new StateNode(raw, kind)
+    node.exotic = exotic
+    node.live = isProxied(kind) ? new Proxy(raw, new Traps(node)) : instrument(kind, raw)
+    if (kind === 'Map') node.hasObjectKeys = keysIn(kind, raw).some(key => Object(key) === key)
+    nodes.set(node.live, node)
+    if (copying) made.set(source, node.live)
+    else nodes.set(raw, node)
+    try {
+      const next = deeper(depth)
+      mapIn(kind, raw, child => enter(child, copying, next))
+    } catch (error) {
+      nodes.delete(raw)
+      throw error
+    }
+    introduceToValtio(node)
+    return node.live
+  }
+  return enter(value, !!copies, 0)
+}
+
+/** The node for a copy of `state`, ready to be given an owner. */
+export function createRoot(state: object): StateNode {
+  // Live state would be shared instead of copied, so its top level is copied first.
+  const source = isValtioProxy(state) || nodes.has(state) ? { ...state } : state
+  const root = nodes.get(adopt(source, [], new Map()))!
+  root.owner = root.live
+  wake(root)
+  return root
+}
+
+/**
+ * A reactive copy of `state` that is no store and gets no plugins: for a plugin's own status.
+ *
+ * @example
+ * const status = reactive({ saving: false })
+ */
+export function reactive<T extends object>(state: T): T {
+  return classify(state) === 'Object' ? createRoot(state).live : fail('not an object', 'reactive()')
+}

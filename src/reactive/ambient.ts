@@ -1,0 +1,43 @@
+import type { Cell } from './graph'
+
+/** Whatever takes note of reads: a getter, an effect, or a component's view. */
+export interface Tracker {
+  add(cell: Cell, seen: unknown): void
+  /** Set on getters, which must not write. */
+  getterName?: string
+  /** Set on effects, which end the effects made inside them. */
+  cleanups?: (() => void)[]
+}
+
+/** What is true of the code that is running right now. */
+export interface Ambient {
+  tracker?: Tracker
+  /** Decides which instance a store's name stands for. This layer only carries it. */
+  scope?: object
+  /** True while React hydrates, when state shows what was kept for hydration. */
+  hydrating?: boolean
+  action?: string
+  origin?: string
+}
+
+/** The current ambient values. Replaced as a whole, never edited. */
+export let ambient: Ambient = {}
+
+/** Runs `fn` with exactly these ambient values. */
+export function within<T>(next: Ambient, fn: () => T): T {
+  const outer = ambient
+  ambient = next
+  try {
+    return fn()
+  } finally {
+    ambient = outer
+  }
+}
+
+/**
+ * Runs `fn` so that its reads count for no getter or effect, and effects made in it belong to none.
+ *
+ * @example
+ * effect(() => search(store.query, untracked(() => store.page)))
+ */
+export const untracked = <T>(fn: () => T): T => within({ ...ambient, tracker: undefined }, fn)

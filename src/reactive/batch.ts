@@ -1,0 +1,83 @@
+import { fail, safely } from '../errors'
+import { ambient, within } from './ambient'
+
+const MAX_CASCADE = 100
+
+let depth = 0
+let flushing = false
+let jobs: (() => void)[] = []
+
+/** How many listeners in a row led to the code that is running. */
+let cascade = 0
+
+/** What must run at the end of the batch, before any job. What it throws reaches the writer. */
+export const commits = new Set<() => void>()
+
+/** Runs `job` at the end of the batch. */
+export function schedule(job: () => void): void {
+  jobs.push(job)
+}
+
+/** Runs `job` in a microtask, as one more link in the current cascade. */
+export function scheduleLater(job: () => void): void {
+  const cause = cascade
+  queueMicrotask(() => {
+    cascade = cause + 1
+    safely(job)
+    cascade = 0
+  })
+}
+
+/** Throws if the running code may not write. Refusing the write is also what ends a loop of listeners. */
+export function assertWritable(): void {
+  const getterName = ambient.tracker?.getterName
+  if (getterName) fail('write in getter', getterName)
+  if (cascade > MAX_CASCADE) fail('listener loop')
+}
+
+function commit(errors: unknown[]): void {
+  for (const run of commits) {
+    commits.delete(run)
+    try {
+      run()
+    } catch (error) {
+      errors.push(error)
+    }
+    // A commit that wrote has been added again.
+    if (commits.has(run)) cascade++
+  }
+}
+
+function finish(): void {
+  const errors: unknown[] = []
+  const outer = cascade
+  commit(errors)
+  depth--
+  if (!flushing) {
+    flushing = true
+    for (cascade = outer + 1; jobs.length; cascade++) {
+      const round = jobs
+      jobs = []
+      round.forEach(safely)
+    }
+    flushing = false
+  }
+  cascade = outer
+  if (errors.length) throw errors[0]
+}
+
+/**
+ * Runs `fn` as one batch, across stores: effects, listeners and React hear of its writes once, at the end.
+ *
+ * @example
+ * batch(() => { cart.coupon = ''; user.name = '' })
+ */
+export function batch<T>(fn: () => T): T {
+  depth++
+  try {
+    return fn()
+  } finally {
+    if (depth === 1 && (jobs.length || commits.size)) within({}, finish)
+    else depth--
+  }
+}

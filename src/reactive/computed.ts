@@ -1,0 +1,95 @@
+import { fail } from '../errors'
+import { ambient } from './ambient'
+import { batch } from './batch'
+import { clock, Reader, track, type Cell } from './graph'
+import { trackOpaque } from './node'
+
+class Failure {
+  constructor(readonly error: unknown) {}
+}
+
+/** A cached function of state. It is linked while something linked reads it, or while it is pinned. */
+export class Computed<T> extends Reader implements Cell {
+  mark = 0
+  readers?: Set<Reader>
+  result: unknown
+  checkedAt = -1
+  running = false
+  pinned = false
+
+  constructor(
+    readonly fn: () => T,
+    name: string,
+  ) {
+    super(() => this.readers?.forEach(reader => reader.notify()))
+    this.getterName = name
+  }
+
+  get value(): T {
+    const result = this.peek()
+    if (ambient.tracker) {
+      track(this, result)
+      trackOpaque(result)
+    }
+    if (result instanceof Failure) throw result.error
+    if (this.running) fail('getter cycle', this.getterName)
+    return result as T
+  }
+
+  peek(): unknown {
+    // Inside a cycle there is no value yet; a fresh object equals nothing seen before or after.
+    if (this.running) return {}
+    if (this.linked ? this.dirty : this.checkedAt !== clock) batch(() => this.refresh())
+    return this.result
+  }
+
+  refresh(): void {
+    this.running = true
+    try {
+      if (this.checkedAt < 0 || this.isStale()) this.result = this.run(this.fn)
+    } catch (error) {
+      this.result = new Failure(error)
+    }
+    this.running = this.dirty = false
+    this.checkedAt = clock
+  }
+
+  /** Links or unlinks, as its readers and its pin require. */
+  relink(): void {
+    if (!this.pinned && !this.readers?.size) {
+      this.unlink()
+    } else if (!this.linked) {
+      this.dirty = this.checkedAt !== clock
+      this.link()
+    }
+  }
+
+  attach(reader: Reader): Cell {
+    ;(this.readers ??= new Set()).add(reader)
+    this.relink()
+    // A dirty getter passes no news on, so it must not be dirty behind a reader that is not.
+    this.peek()
+    return this
+  }
+
+  detach(reader: Reader): void {
+    if (this.readers?.delete(reader)) this.relink()
+  }
+}
+
+/**
+ * A lazy, cached value: `fn` runs once for each change of something it read.
+ *
+ * @example
+ * const total = computed(() => cart.total + shipping.price)
+ * total.value
+ */
+export function computed<T>(fn: () => T): { readonly value: T } {
+  if (typeof fn !== 'function') fail('not a function', 'The argument of computed()')
+  const cached = new Computed(fn, fn.name || 'computed')
+  return {
+    get value() {
+      return cached.value
+    },
+  }
+}

@@ -1,0 +1,136 @@
+import { isRef } from './valtio'
+
+/** The kinds of object that state looks into. Anything else is held as it is. */
+export type Kind = 'Object' | 'Array' | 'Map' | 'Set' | 'Date'
+
+/** Any container. `any`, because one set of functions serves all five kinds. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type Container = any
+
+/** Stands for "no such key", which differs from a key that holds `undefined`. */
+export const ABSENT: unique symbol = Symbol()
+
+/** Whether `value` is an object, and not a function. */
+export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null
+
+/** Whether entries of this kind are reached through methods. */
+export const isCollection = (kind?: Kind): boolean => kind === 'Map' || kind === 'Set'
+
+/** Whether a proxy can stand in for this kind. The others keep their data in internal slots. */
+export const isProxied = (kind?: Kind): boolean => kind === 'Object' || kind === 'Array'
+
+/** The kind of a plain value, or `undefined` for one that is held as it is. */
+export function classify(value: Container): Kind | undefined {
+  if (!isObject(value) || isRef(value)) return
+  if (Array.isArray(value)) return 'Array'
+  const tag = Object.prototype.toString.call(value).slice(8, -1)
+  if (tag === 'Object') return typeof (value as Container).$$typeof === 'symbol' ? undefined : tag
+  if (tag === 'Map' || tag === 'Set' || tag === 'Date') {
+    // A subclass can write through `super`, unseen. Look-alikes, such as valtio's proxyMap, can be copied.
+    const type = globalThis[tag]
+    if (value.constructor === type || value.constructor.name === tag || !(value instanceof type)) return tag
+  }
+}
+
+/** Calls a built-in method of a `Map`, `Set` or `Date`, past the ones that state puts in front of it. */
+export function callNative(kind: Kind, container: Container, name: PropertyKey, ...args: unknown[]): Container {
+  const type = globalThis[kind]
+  return (container instanceof type ? type.prototype : container)[name].apply(container, args)
+}
+
+/** The container's keys. A member of a `Set` is its own key. */
+export const keysIn = (kind: Kind | undefined, container: Container): unknown[] =>
+  kind === 'Object'
+    ? Object.keys(container)
+    : kind === 'Array'
+      ? Array.from(container, (_, index) => index)
+      : isCollection(kind)
+        ? [...callNative(kind!, container, 'keys')]
+        : []
+
+/** The container's own value at `key`, or `ABSENT`. Runs no accessor. A `Date` has one value, its time. */
+export function getIn(kind: Kind | undefined, container: Container, key: Container): unknown {
+  if (kind === 'Date') return callNative(kind, container, 'getTime')
+  if (isCollection(kind)) {
+    return !callNative(kind!, container, 'has', key)
+      ? ABSENT
+      : kind === 'Set'
+        ? key
+        : callNative(kind!, container, 'get', key)
+  }
+  if (kind === 'Array') return Object.hasOwn(container, key) ? container[key] : ABSENT
+  const descriptor = Object.getOwnPropertyDescriptor(container, key)
+  return descriptor ? descriptor.value : ABSENT
+}
+
+/** Sets an own value, or removes it when given `ABSENT`. Never reaches a prototype. */
+export function putIn(kind: Kind | undefined, container: Container, key: Container, value: unknown): void {
+  if (kind === 'Date') callNative(kind, container, 'setTime', value)
+  else if (isCollection(kind))
+    callNative(kind!, container, value === ABSENT ? 'delete' : kind === 'Set' ? 'add' : 'set', key, value)
+  else if (value === ABSENT) delete container[key]
+  else if (key !== '__proto__') container[key] = value
+  else Object.defineProperty(container, key, { value, writable: true, enumerable: true, configurable: true })
+}
+
+/** Replaces each child of `container`, in place and in order. */
+export function mapIn(kind: Kind, container: Container, map: (child: unknown, key: unknown) => unknown): void {
+  const keys = keysIn(kind, container)
+  if (kind === 'Set') {
+    const members = keys.map(member => map(member, member))
+    callNative(kind, container, 'clear')
+    for (const member of members) putIn(kind, container, member, member)
+    return
+  }
+  for (const key of keys) {
+    const child = getIn(kind, container, key)
+    if (!isObject(child)) continue
+    const next = map(child, key)
+    if (next !== child) putIn(kind, container, key, next)
+  }
+}
+
+/**
+ * A writable shallow copy, of the same class.
+ * `keeps` chooses among the properties of an object that may have accessors; without it, a spread does.
+ */
+export function copyOf(kind: Kind, source: Container, keeps?: (descriptor: PropertyDescriptor) => unknown): Container {
+  if (kind === 'Date') return new Date(getIn(kind, source, 0) as number)
+  if (isCollection(kind)) return new (globalThis[kind] as MapConstructor)(callNative(kind, source, Symbol.iterator))
+  const prototype = Object.getPrototypeOf(source)
+  if (kind === 'Array') {
+    const list = [].concat(source)
+    return prototype === Array.prototype ? list : Object.setPrototypeOf(list, prototype)
+  }
+  if (!keeps) return { ...source }
+  const copy = Object.create(prototype)
+  for (const key of Reflect.ownKeys(source)) {
+    const descriptor = Object.getOwnPropertyDescriptor(source, key)!
+    descriptor.configurable = true
+    if ('value' in descriptor) descriptor.writable = true
+    if (keeps(descriptor)) Object.defineProperty(copy, key, descriptor)
+  }
+  return copy
+}
+
+/** Leaves out a store's getters and actions, which its state and snapshots carry as hidden accessors. */
+export const isData = (descriptor: PropertyDescriptor): unknown => descriptor.enumerable || descriptor.writable
+
+/** Whether two containers of one kind hold identical children, in the same order. */
+export function hasSameChildren(kind: Kind, a: Container, b: Container): boolean {
+  if (kind === 'Date') return Object.is(getIn(kind, a, 0), getIn(kind, b, 0))
+  const keys = keysIn(kind, a)
+  const others = keysIn(kind, b)
+  return (
+    keys.length === others.length &&
+    keys.every((key, i) => Object.is(key, others[i]) && Object.is(getIn(kind, a, key), getIn(kind, b, key)))
+  )
+}
+
+/** The accessor that `object[key]` would run, if any. */
+export function accessorOf(object: object | null, key: PropertyKey): PropertyDescriptor | undefined {
+  for (; object && key !== '__proto__'; object = Object.getPrototypeOf(object)) {
+    const descriptor = Object.getOwnPropertyDescriptor(object, key)
+    if (descriptor) return 'value' in descriptor ? undefined : descriptor
+  }
+}

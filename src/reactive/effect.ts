@@ -1,0 +1,91 @@
+import { fail, safely } from '../errors'
+import type { Snapshot } from './types'
+import { ambient, untracked, within } from './ambient'
+import { batch, schedule } from './batch'
+import { clock, Reader } from './graph'
+import { select, type Selection } from './select'
+
+/** Each effect's way to run now if it is due, so that an outer effect goes before the ones it would end. */
+const updates = new WeakMap<object, () => void>()
+
+/** Calls `react` now, and after each batch that changes what its reader saw. Ends with the effect around it. */
+function startReaction(react: (reader: Reader) => void, onStop?: () => void): () => void {
+  const outer = ambient.tracker
+  const reader = new Reader(() => schedule(update))
+  const update = (): void => {
+    updates.get(outer!)?.()
+    if (!reader.dirty || !reader.linked) return
+    reader.dirty = false
+    if (reader.isStale()) react(reader)
+  }
+  const stop = (): void => {
+    reader.unlink()
+    onStop?.()
+  }
+  updates.set(reader, update)
+  outer?.cleanups?.push(stop)
+  reader.link()
+  try {
+    react(reader)
+  } catch (error) {
+    stop()
+    throw error
+  }
+  return stop
+}
+
+/**
+ * Runs `fn` now and after each batch that changes what it read, its own writes aside.
+ * `fn` may return a clean-up, and effects made inside it end with it. Returns `stop`.
+ *
+ * @example
+ * const stop = effect(() => { document.title = `${inbox.unread} unread` })
+ */
+export function effect(fn: () => unknown): () => void {
+  if (typeof fn !== 'function') fail('not a function', 'The argument of effect()')
+  const cleanups: (() => void)[] = []
+  const cleanUp = (): void => untracked(() => cleanups.splice(0).forEach(safely))
+  return startReaction(
+    reader =>
+      batch(() => {
+        // While it counts as dirty, the effect's own writes cannot schedule it.
+        reader.dirty = true
+        reader.cleanups = cleanups
+        cleanUp()
+        const startedAt = clock
+        try {
+          const cleanup = reader.run(fn)
+          if (typeof cleanup === 'function') cleanups.push(cleanup as () => void)
+        } finally {
+          if (clock !== startedAt) reader.seen = reader.cells.map(cell => cell.peek())
+          reader.dirty = false
+          if (!reader.linked) cleanUp()
+        }
+      }),
+    cleanUp,
+  )
+}
+
+/**
+ * Calls `listener` with snapshots at the end of each batch that changes the result of `source`,
+ * or anything inside it. Returns `stop`.
+ *
+ * @example
+ * watch(() => cart.total, (total, previous) => console.log(total, previous))
+ */
+export function watch<T>(
+  source: () => T,
+  listener: (value: Snapshot<T>, previous: Snapshot<T> | undefined) => void,
+  options?: { immediate?: boolean },
+): () => void {
+  if (typeof source !== 'function' || typeof listener !== 'function') fail('not a function', 'A source or listener')
+  const selection = select(source)
+  let last: Selection<Snapshot<T>> | undefined
+  return startReaction(reader => {
+    const previous = last
+    const next = (last = reader.run(() => selection.value))
+    if (previous ? previous !== next : options?.immediate) {
+      within({ scope: reader.scope }, () => safely(() => listener(next.value, previous?.value)))
+    }
+  })
+}

@@ -1,0 +1,195 @@
+import { deeper } from '../errors'
+import { batch } from './batch'
+import { keysIn, type Container } from './containers'
+import { tick } from './graph'
+import { nodeOf, nodes, type StateNode } from './node'
+import { invalidate, snapshotOf } from './snapshot'
+import type { Edit } from './write'
+
+/** A flag: something above the node wants to hear of its edits. */
+export const OBSERVED = 1
+/** A flag: something above the node intercepts its writes. */
+export const INTERCEPTS_WRITES = 2
+/** A flag: something above the node intercepts its reads. */
+export const INTERCEPTS_READS = 4
+
+/** One way down from an ancestor to a node. */
+export interface Route {
+  path: unknown[]
+  /** The first container on the way that a change cannot look into, and the length of the path to it. */
+  whole?: { node: StateNode; length: number }
+}
+
+/** Called just before an edit at or below a node. What it returns is called just after. */
+export type Observer = (edit: Edit, routes: Route[]) => (() => void) | void
+
+/** Grows whenever a node gains a second place, so an unchanged count proves that no new sharing began. */
+export let sharingCount = 0
+
+/** Calls `visit` for each child that has a node. */
+export function eachChild(node: StateNode, visit: (child: StateNode, key: unknown) => void): void {
+  for (const key of keysIn(node.kind, node.raw)) {
+    const child = nodes.get(node.read(key) as object)
+    if (child) visit(child, key)
+  }
+}
+
+function addPlace(parent: StateNode, child: StateNode, key: unknown): void {
+  const place = child.parents.get(parent)
+  if (child.awake || (child.parents as Container).size) sharingCount++
+  if (place) place.count++
+  else child.parents.set(parent, { key, count: 1 })
+  if (!child.kind) parent.holdsOpaque = true
+}
+
+function removePlace(parent: StateNode, child: StateNode): void {
+  const place = child.parents.get(parent)
+  if (place && !--place.count) child.parents.delete(parent)
+}
+
+/** Links everything below `start` to its parent, and hands `flags` down. */
+export function wake(start: StateNode, flags = 0): void {
+  const pending = new Set<StateNode>()
+  const reach = (node: StateNode, inherited: number): void => {
+    if (!node.awake || inherited & ~node.flags) pending.add(node)
+    node.flags |= inherited
+  }
+  reach(start, flags)
+  for (const node of pending) {
+    pending.delete(node)
+    const wasAwake = node.awake
+    node.awake = true
+    // valtio reports a write when it is over, too late to take the snapshot before it.
+    if (!node.kind && node.flags) snapshotOf(node)
+    eachChild(node, (child, key) => {
+      if (!wasAwake) addPlace(node, child, key)
+      reach(child, node.flags)
+    })
+  }
+}
+
+/** Whether `node`, or anything that holds it, passes `test`. */
+export function isWithin(node: StateNode, test: (ancestor: StateNode) => unknown): boolean {
+  const visited = new Set<StateNode>()
+  // Depth first: with ten thousand parents, the first one usually settles it.
+  const stack: Iterator<StateNode>[] = [[node].values()]
+  while (stack.length) {
+    const next: StateNode | undefined = stack.at(-1)!.next().value
+    if (!next) stack.pop()
+    else if (test(next)) return true
+    else if (!visited.has(next)) {
+      visited.add(next)
+      stack.push(next.parents.keys())
+    }
+  }
+  return false
+}
+
+const isRoot = (node: StateNode): unknown => node.owner || node.observers?.size
+
+/** Unlinks what no root reaches any more, so that a replaced list is not kept alive by the rows it had. */
+export function release(start: StateNode): void {
+  const pending = new Set([start])
+  for (const node of pending) {
+    pending.delete(node)
+    if (!node.kind || !node.awake || isWithin(node, isRoot)) continue
+    node.awake = false
+    tick()
+    batch(() => invalidate(node))
+    eachChild(node, child => {
+      removePlace(node, child)
+      pending.add(child)
+    })
+  }
+}
+
+/** Brings the links up to date with an edit. */
+export function relink({ node, key, removed, added }: Edit): void {
+  if (!node.awake) return
+  added.forEach((value, offset) => {
+    const child = nodes.get(value as object)
+    if (!child) return
+    addPlace(node, child, offset ? (key as number) + offset : key)
+    wake(child, node.flags)
+  })
+  for (const value of removed) {
+    const child = nodes.get(value as object)
+    if (!child) continue
+    removePlace(node, child)
+    release(child)
+  }
+}
+
+/** Tells `observer` of each edit at or below `node`. Returns the function that stops it. */
+export function observe(node: StateNode, observer: Observer): () => void {
+  ;(node.observers ??= new Set()).add(observer)
+  wake(node, OBSERVED)
+  return () => {
+    node.observers!.delete(observer)
+    release(node)
+  }
+}
+
+/** The one key at which `parent` holds `child`, if the hint still gives it. */
+export function hintedPlace(parent: StateNode, child: StateNode): { key: unknown } | undefined {
+  const place = child.parents.get(parent)!
+  return place.count === 1 && parent.read(place.key) === child.live ? place : undefined
+}
+
+function keysOfChild(parent: StateNode, child: StateNode): unknown[] {
+  const place = hintedPlace(parent, child)
+  if (place) return [place.key]
+  // One pass mends every hint, so editing each row after a shift is not quadratic.
+  const keys: unknown[] = []
+  eachChild(parent, (each, key) => {
+    each.parents.get(parent)!.key = key
+    if (each === child) keys.push(key)
+  })
+  return keys
+}
+
+/** Whether a change to this node can only be told as one `replace` of all of it. */
+export const changesWhole = (node: StateNode): unknown =>
+  !node.kind || node.kind === 'Set' || node.kind === 'Date' || node.hasObjectKeys
+
+/** Every route to `start` from each observed or intercepting ancestor. A cycle is not followed. */
+export function routesTo(start: StateNode): Map<StateNode, Route[]> {
+  const routes = new Map<StateNode, Route[]>()
+  const onPath = new Map<StateNode, boolean>()
+  const keysUp: unknown[] = []
+  // A dense graph has factorially many routes. Once this is spent, each node is passed only once.
+  let budget = 1e6
+  const climb = (node: StateNode, depth: number, whole?: StateNode, below = 0): void => {
+    if (onPath.get(node)) return void (budget -= 1e3)
+    if (budget-- < 0 && onPath.has(node)) return
+    if (changesWhole(node)) [whole, below] = [node, depth]
+    if (node.observers?.size || node.interceptors?.size) {
+      if (!routes.has(node)) routes.set(node, [])
+      routes.get(node)!.push({ path: [...keysUp].reverse(), whole: whole && { node: whole, length: depth - below } })
+    }
+    onPath.set(node, true)
+    for (const parent of node.parents.keys()) {
+      for (const key of keysOfChild(parent, node)) {
+        keysUp.push(key)
+        climb(parent, deeper(depth), whole, below)
+        keysUp.pop()
+      }
+    }
+    onPath.set(node, false)
+  }
+  climb(start, 0)
+  return routes
+}
+
+/**
+ * The live object or list that holds `value`, the store for a top-level value, or `undefined`.
+ * With several parents, it is the first.
+ *
+ * @example
+ * parentOf<Post[]>(post)?.length
+ */
+export function parentOf<Parent = Record<string, unknown>>(value: object): Parent | undefined {
+  for (const parent of nodeOf(value)?.parents.keys() ?? []) {
+    if (isWithin(parent, isRoot)) return parent.owner ?? parent.live
+  }
+}

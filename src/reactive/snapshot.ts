@@ -1,0 +1,120 @@
+import { snapshot as valtioSnapshot } from 'valtio/vanilla'
+import { deeper, fail } from '../errors'
+import { ambient } from './ambient'
+import { instrument } from './collections'
+import { copyOf, getIn, hasSameChildren, isProxied, mapIn, putIn, type Container } from './containers'
+import { eachChild, hintedPlace, wake } from './links'
+import { nodes, WHOLE, type StateNode } from './node'
+import { isValtioProxy } from './valtio'
+
+const refuse = (): never => fail('write to snapshot')
+
+/** Proxy traps that refuse every write. Freezing stays possible: React does it to a `style`. */
+export const readOnlyTraps: ProxyHandler<object> = {
+  set: refuse,
+  deleteProperty: refuse,
+  setPrototypeOf: refuse,
+  defineProperty: (target, key, descriptor) =>
+    'value' in descriptor ? refuse() : Reflect.defineProperty(target, key, descriptor),
+}
+
+/** Each open undo log's notes of the snapshots replaced since it began, so that an undo gives them back. */
+export const superseded = new Set<Map<StateNode, [snapshot: unknown, copy: unknown]>>()
+
+/** Marks a node's snapshot as wrong at `keys`, or at all of them, and so on up every parent that was right. */
+export function invalidate(start: StateNode, ...keys: [key?: unknown]): void {
+  const stale: StateNode[] = []
+  const mark = (node: StateNode, place?: { key: unknown }): void => {
+    if (!node.dirty) stale.push(node)
+    if (!place || node.kind === 'Set') node.dirty = true
+    else if (node.dirty !== true) node.dirty = (node.dirty ?? new Set()).add(place.key)
+  }
+  mark(start, keys.length ? { key: keys[0] } : undefined)
+  for (const node of stale) {
+    node.notify(WHOLE)
+    for (const parent of node.parents.keys()) mark(parent, hintedPlace(parent, node))
+  }
+}
+
+/** Gives the node's next snapshot a new identity, though its children may be the same. */
+export function renew(node: StateNode): void {
+  node.copy = undefined
+  invalidate(node)
+}
+
+/** Whether `snapshot` shows the node as it is now. */
+export const isCurrent = (node: StateNode, snapshot: unknown): boolean => snapshotOf(node) === snapshot
+
+/** The snapshot of a value that was read from a node. */
+export function snapshotOfValue(value: Container, depth = 0): Container {
+  const node = nodes.get(value)
+  return node ? snapshotOf(node, depth) : value
+}
+
+/** The node as an immutable value: a copy of the last one, with the dirty keys refreshed. */
+export function snapshotOf(node: StateNode, depth = 0): Container {
+  const { kind, raw, dirty, snapshot: lastSnapshot, copy: lastCopy } = node
+  if (!dirty) return lastSnapshot
+  if (!kind) {
+    nodes.set((node.snapshot = isValtioProxy(raw) ? valtioSnapshot(raw) : raw), node)
+    node.dirty = undefined
+    return node.snapshot
+  }
+  depth = deeper(depth)
+  if (!node.awake) wake(node)
+  const copy = copyOf(kind, dirty === true ? raw : lastCopy, node.exotic ? Boolean : undefined)
+  // The copy is in place before it is filled, so that a cycle finds it.
+  node.copy = copy
+  node.dirty = undefined
+  node.snapshot = !isProxied(kind)
+    ? instrument(kind, copy)
+    : process.env.NODE_ENV !== 'production'
+      ? new Proxy(copy, readOnlyTraps)
+      : copy
+  let changed = false
+  try {
+    if (dirty === true) {
+      mapIn(kind, copy, (value, key) => {
+        const child = nodes.get(value as object)
+        if (!child) return value
+        child.parents.get(node)!.key = key
+        return snapshotOf(child, depth)
+      })
+      changed = !lastCopy || !hasSameChildren(kind, copy, lastCopy)
+    } else {
+      for (const key of dirty) {
+        const value = snapshotOfValue(node.read(key), depth)
+        changed ||= !Object.is(value, getIn(kind, copy, key))
+        putIn(kind, copy, key, value)
+      }
+      if (kind === 'Array') changed = (copy.length = raw.length) !== lastCopy.length || changed
+    }
+  } catch (error) {
+    renew(node)
+    throw error
+  }
+  if (changed) {
+    nodes.set(node.snapshot, node)
+    if (lastCopy) for (const notes of superseded) if (!notes.has(node)) notes.set(node, [lastSnapshot, lastCopy])
+  } else {
+    node.snapshot = lastSnapshot
+    node.copy = lastCopy
+  }
+  return node.snapshot
+}
+
+/** Whether anything has been kept for hydration. Until then, hydration is an ordinary render. */
+export let hasKeptState = false
+
+/** Keeps the present state below `root` as what React's hydration pass sees. */
+export function keepForHydration(root: StateNode): void {
+  const reached = new Set([root])
+  hasKeptState = true
+  for (const node of reached) {
+    node.kept = snapshotOf(node)
+    eachChild(node, child => reached.add(child))
+  }
+}
+
+/** The snapshot that the running code should see: the kept one during hydration. */
+export const shownSnapshotOf = (node: StateNode): Container => (ambient.hydrating && node.kept) || snapshotOf(node)

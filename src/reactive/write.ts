@@ -1,0 +1,163 @@
+import { fail } from '../errors'
+import { adopt, type Copies } from './adopt'
+import { assertWritable, batch } from './batch'
+import { ABSENT, accessorOf, isProxied, putIn, type Container } from './containers'
+import { tick } from './graph'
+import { announceToInterceptors, passesInterceptors } from './intercept'
+import { INTERCEPTS_WRITES, OBSERVED, relink, routesTo } from './links'
+import { ITEMS, KEYS, nodeOf, type StateNode } from './node'
+import { invalidate, renew, snapshotOf } from './snapshot'
+
+/**
+ * Every write has this one form: at `key`, the values `removed` give way to `added`.
+ * For a list it is a splice. Elsewhere each side has one value or none. Swapping the sides undoes it.
+ */
+export interface Edit {
+  node: StateNode
+  key: unknown
+  removed: unknown[]
+  added: unknown[]
+  /** Set when the edit is best told as one `replace` of the whole node, as a sort is. */
+  whole?: boolean
+}
+
+/** Whether the edit is a splice. */
+export const isSplice = ({ node, key }: Edit): boolean => node.kind === 'Array' && typeof key === 'number'
+
+/** The key of the edit's value at `offset`. */
+export const keyAt = (edit: Edit, offset: number): unknown => (offset ? (edit.key as number) + offset : edit.key)
+
+function splice({ node, key, removed, added }: Edit): void {
+  const { raw, cells } = node
+  const start = key as number
+  const shifts = removed.length !== added.length
+  const tailLength = raw.length - start - removed.length
+  const end = shifts ? start + Math.max(removed.length, added.length) + tailLength : start + added.length
+  // Room is made first and filled after: spreading a long list of arguments would overflow the stack.
+  const tail = added.length > removed.length ? raw.splice(start + removed.length) : []
+  if (added.length < removed.length) raw.splice(start, removed.length - added.length)
+  for (let i = 0; i < added.length; i++) putIn('Array', raw, start + i, i in added ? added[i] : ABSENT)
+  if (added.length > removed.length) {
+    raw.length = start + added.length + tailLength
+    tail.forEach((item: unknown, i: number) => (raw[start + added.length + i] = item))
+  }
+  if (shifts && tailLength) invalidate(node)
+  else for (let i = start; i < end; i++) invalidate(node, i)
+  if (!cells) return
+  if (shifts) node.notify('length')
+  if (end - start > cells.size) for (const each of cells.keys()) node.notify(each)
+  else for (let i = start; i < end; i++) node.notify(`${i}`)
+}
+
+/** Runs `change` between the two calls to the edit's observers. */
+function observed(edit: Edit, change: () => void): void {
+  const afterwards: ((() => void) | void)[] = []
+  if (edit.node.flags & OBSERVED) {
+    for (const [ancestor, routes] of routesTo(edit.node)) {
+      for (const observer of ancestor.observers ?? []) afterwards.push(observer(edit, routes))
+    }
+  }
+  change()
+  edit.node.editedAt = tick()
+  edit.node.notify(ITEMS)
+  for (const after of afterwards) after?.()
+}
+
+/** Carries out an edit whose values are state already. Must run inside a batch. */
+export function perform(edit: Edit): void {
+  const { node, key, removed, added } = edit
+  observed(edit, () => {
+    const reshapes = removed.length !== added.length
+    if (isSplice(edit)) {
+      splice(edit)
+    } else {
+      putIn(node.kind, node.raw, key, added.length ? added[0] : ABSENT)
+      if (reshapes) invalidate(node)
+      else invalidate(node, key)
+      node.notify(key)
+    }
+    // A hole in a list is a missing key too.
+    if (reshapes || 0 in removed !== 0 in added) {
+      node.reshapedAt = tick()
+      node.notify(KEYS)
+    }
+    relink(edit)
+  })
+}
+
+/** Checks, adopts and carries out an edit that a user asked for. */
+export function submit(edit: Edit, copies?: Copies): void {
+  const { node, removed } = edit
+  const intercepted = node.flags & INTERCEPTS_WRITES
+  assertWritable()
+  batch(() => {
+    if (intercepted && !passesInterceptors(edit)) return
+    const added = (edit.added = edit.added.map(value => adopt(value, removed, copies)))
+    if (node.kind === 'Set' && added.length) edit.key = added[0]
+    if (added.length === removed.length && isUnchanged(removed, added)) return
+    if (node.kind === 'Map' && Object(edit.key) === edit.key) node.hasObjectKeys = true
+    perform(edit)
+    if (intercepted) announceToInterceptors(edit)
+  })
+}
+
+function isUnchanged(removed: unknown[], added: unknown[]): boolean {
+  for (let i = 0; i < added.length; i++)
+    if (!Object.is(added[i], removed[i]) || i in added !== i in removed) return false
+  return true
+}
+
+/** The list index that `key` spells, or else `key`. */
+export const asIndex = (key: unknown): unknown => (typeof key === 'string' && `${+key >>> 0}` === key ? +key : key)
+
+/** Sets `key` as an assignment would, or removes it when given `ABSENT`. */
+export function write(node: StateNode, key: Container, value: unknown, copies?: Copies): void {
+  const { kind, raw } = node
+  if (node.exotic && isProxied(kind) && value !== ABSENT) {
+    const accessor = accessorOf(raw, key)
+    if (accessor) return batch(() => (accessor.set ?? fail('read-only', key)).call(node.live, value))
+  }
+  if (kind === 'Array') {
+    const { length } = raw
+    key = asIndex(key)
+    if (key === 'length') {
+      const added = Array(Math.max(Array(value as number).length - length, 0))
+      return submit({ node, key: Math.min(value as number, length), removed: raw.slice(value), added })
+    }
+    if (typeof key === 'number' && (key < length || value !== ABSENT)) {
+      const start = Math.min(key, length)
+      const added = Array(key - start + 1)
+      if (value !== ABSENT) added[key - start] = value
+      return submit({ node, key: start, removed: Array.prototype.slice.call(raw, key, key + 1), added }, copies)
+    }
+  }
+  const previous = node.read(key)
+  submit({ node, key, removed: previous === ABSENT ? [] : [previous], added: value === ABSENT ? [] : [value] }, copies)
+}
+
+/** Tells of a change to a node's class or accessors, which no edit describes. */
+export function redefine(node: StateNode): void {
+  node.exotic = true
+  tick()
+  batch(() => renew(node))
+}
+
+/**
+ * Tells readers that an object held as it is has changed.
+ *
+ * @example
+ * store.pixels[0] = 255
+ * touch(store.pixels)
+ */
+export function touch(object: object): void {
+  const node = nodeOf(object)
+  if (!node || node.kind) return
+  assertWritable()
+  batch(() =>
+    observed({ node, key: undefined, removed: [], added: [] }, () => {
+      invalidate(node)
+      for (const parent of node.parents.keys()) renew(parent)
+      if (node.flags) snapshotOf(node)
+    }),
+  )
+}

@@ -1,0 +1,62 @@
+import { fail, safely } from '../errors'
+import { ambient, untracked, within } from '../reactive/ambient'
+import { batch } from '../reactive/batch'
+import type { Container } from '../reactive/containers'
+import { expose } from './facade'
+import type { Instance } from './instance'
+
+type Callback = (outcome: Container) => void
+
+/** Runs an action between its `$onAction` listeners and their callbacks. */
+function announce({ actionListeners, store }: Instance, name: string, args: unknown[], run: () => Container): unknown {
+  const afters: Callback[] = []
+  const onErrors: Callback[] = []
+  const tell = (callbacks: Iterable<Callback>, outcome: unknown): void =>
+    untracked(() => {
+      for (const callback of callbacks) safely(() => callback(outcome))
+    })
+  const succeed = (result: unknown): unknown => (tell(afters, result), result)
+  const rethrow = (error: unknown): never => {
+    tell(onErrors, error)
+    throw error
+  }
+  for (const listener of [...actionListeners]) {
+    // Neither the listener nor its callbacks are called once it has unsubscribed.
+    const guarded =
+      (callback: Callback): Callback =>
+      outcome =>
+        actionListeners.has(listener) && callback(outcome)
+    tell([guarded(listener)], {
+      name,
+      args: [...args],
+      store,
+      after: (callback: Callback) => void afters.push(guarded(callback)),
+      onError: (callback: Callback) => void onErrors.push(guarded(callback)),
+    })
+  }
+  let result
+  try {
+    result = run()
+  } catch (error) {
+    rethrow(error)
+  }
+  return result instanceof Promise ? result.then(succeed, rethrow) : succeed(result)
+}
+
+/** Adds a bound action, whose synchronous part is one batch. */
+export function defineAction(instance: Instance, name: string, action: (...args: unknown[]) => unknown): void {
+  if (typeof action !== 'function') fail('bad definition', `action "${name}"`)
+  const { members, store, scope, recipe } = instance
+  // The body is looked up at each call, so that an action keeps its identity through a hot update.
+  members[name] ??= (...args: unknown[]): unknown => {
+    const run = (): unknown =>
+      batch(() => {
+        const { tracker, hydrating, origin } = ambient
+        return within({ tracker, scope, hydrating, action: name, origin }, () =>
+          (recipe.latest.actions?.[name] ?? action).apply(store, args),
+        )
+      })
+    return instance.actionListeners.size ? announce(instance, name, args, run) : run()
+  }
+  expose(instance, members.$actions, name, () => members[name])
+}

@@ -1,0 +1,93 @@
+import { fail } from '../errors'
+import { ambient, untracked, within } from '../reactive/ambient'
+import { Computed } from '../reactive/computed'
+import { ABSENT, type Container } from '../reactive/containers'
+import { clock, track } from '../reactive/graph'
+import { isState, unwrap } from '../reactive/node'
+import { capture, derived, select } from '../reactive/select'
+import { isCurrent, shownSnapshotOf } from '../reactive/snapshot'
+import type { Getters } from '../types'
+import { expose } from './facade'
+import type { Instance } from './instance'
+
+/** A function that reads state when called, as in `state => id => ...`. A component is a value like any other. */
+const isLookup = (value: unknown): value is Container => typeof value === 'function' && !/^[A-Z]/.test(value.name)
+
+/** Adds a cached getter, which can also be read from any snapshot of the store. */
+export function defineGetter(instance: Instance, name: string, getter: Getters[string]): void {
+  const { root, store, members, scope } = instance
+  const { get, set } = typeof getter === 'function' ? { get: getter, set: undefined } : { ...getter }
+  if (typeof get !== 'function') fail('bad definition', `getter "${name}"`)
+
+  const evaluate = (self: unknown): unknown => {
+    const value = get.call(self, self)
+    return scope && isLookup(value)
+      ? (...args: unknown[]) => within({ ...ambient, scope }, () => value(...args))
+      : value
+  }
+  const cached = new Computed<Container>(() => evaluate(store), name)
+  const selection = select(() => cached.value)
+  const results = new WeakMap<object, { seen: unknown; value: unknown; at: number }>()
+  let evaluating = false
+
+  const evaluateOn = (snapshot: Container): Container => {
+    if (evaluating) fail('getter cycle', name)
+    const self = new Proxy(snapshot, { get: (_, key) => (key in members ? members : snapshot)[key] })
+    evaluating = true
+    try {
+      return within({ scope, hydrating: ambient.hydrating }, () => capture(evaluate(self)).value)
+    } finally {
+      evaluating = false
+    }
+  }
+
+  const showsNow = (snapshot: object): boolean => !ambient.hydrating && isCurrent(root, snapshot)
+
+  const lookUpIn = (snapshot: object): unknown => {
+    const lookup = (...args: unknown[]): unknown => {
+      const isNow = showsNow(snapshot)
+      // Whoever asks an old snapshot has to catch up.
+      if (!isNow) track(cached, ABSENT)
+      const result = (isNow ? cached.value : evaluateOn(snapshot))(...args)
+      return untracked(() => capture(result).value)
+    }
+    derived.add(lookup)
+    return lookup
+  }
+
+  const readFrom = (snapshot: object): unknown => {
+    const isNow = showsNow(snapshot)
+    let result = results.get(snapshot)
+    if (!result || (isNow ? !Object.is(result.seen, cached.value) : ambient.hydrating && result.at !== clock)) {
+      const seen = isNow ? cached.value : evaluateOn(snapshot)
+      const value = isLookup(seen) ? lookUpIn(snapshot) : isNow ? untracked(() => selection.value.value) : seen
+      results.set(snapshot, (result = { seen, value, at: clock }))
+    }
+    track(cached, result.seen)
+    return result.value
+  }
+
+  // Only a shared store's getters stay linked unwatched: links from other stores would keep any other alive.
+  cached.pinned = instance.lifetime === 'shared'
+  cached.relink()
+  instance.getters.set(name, cached)
+  expose(
+    instance,
+    members.$getters,
+    name,
+    function (this: object) {
+      if (this === root.live && !ambient.hydrating) return cached.value
+      const source = unwrap(this)
+      return readFrom(isState(root, source) ? shownSnapshotOf(root) : source)
+    },
+    set && (value => within({ ...ambient, scope }, () => set.call(store, value))),
+  )
+}
+
+/** Lets the store's getters go unlinked when unwatched, so that no other store refers to them. */
+export function unpinGetters({ getters }: Instance): void {
+  for (const getter of getters.values()) {
+    getter.pinned = false
+    getter.relink()
+  }
+}

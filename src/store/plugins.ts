@@ -1,0 +1,123 @@
+import { fail, safely } from '../errors'
+import { within } from '../reactive/ambient'
+import { isObject, type Container } from '../reactive/containers'
+import { intercept } from '../reactive/intercept'
+import { nodeOf } from '../reactive/node'
+import { keepForHydration } from '../reactive/snapshot'
+import { WeakKeys } from '../reactive/weak-keys'
+import type { Plugin, PluginContext, PluginInput } from '../types'
+import type { Instance } from './instance'
+
+/** The plugins that every store gets. */
+export const globalPlugins: PluginInput[] = []
+
+/** Every store whose plugins are running. */
+export const activeInstances = /* @__PURE__ */ new WeakKeys<Instance, true>()
+
+/** The plugin that each uncalled factory turned out to make. */
+const madePlugins = new WeakMap<PluginInput, Plugin>()
+
+/** The plugin that an entry of a list stands for, as far as is known. */
+export const pluginOf = (input: PluginInput): Plugin => madePlugins.get(input) ?? input
+
+function createContext(instance: Instance, cleanups: (() => void)[]): PluginContext {
+  const { store, root, journal, lifetime, recipe, takenOptions } = instance
+  const untilStopped = (stop: () => void): (() => void) => (cleanups.push(stop), stop)
+  return {
+    store,
+    lifetime,
+    options:
+      process.env.NODE_ENV !== 'production'
+        ? new Proxy(recipe.options, { get: (options: Container, key) => (takenOptions!.add(key), options[key]) })
+        : recipe.options,
+    onDispose: untilStopped,
+    beforeCommit: guard => untilStopped(journal.guard(guard)),
+    intercept: interceptor => untilStopped(intercept(root, interceptor)),
+    beforeLoad(target = store) {
+      const node = nodeOf(target) ?? fail('not a store', 'beforeLoad()')
+      if (!node.kept) keepForHydration(node)
+    },
+  }
+}
+
+/** Runs a plugin. Returns whether it turned out to be a factory. */
+function start(instance: Instance, plugin: Plugin): boolean {
+  const { members, root } = instance
+  const cleanups: (() => void)[] = []
+  instance.plugins.set(plugin, cleanups)
+  instance.installing = true
+  let added
+  try {
+    added = plugin(createContext(instance, cleanups))
+  } finally {
+    instance.installing = false
+  }
+  if (typeof added === 'function') return !!madePlugins.set(plugin, (plugin as () => Plugin)())
+  for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(isObject(added) ? added : {}))) {
+    if (Object.hasOwn(root.raw, name)) fail('already defined', name)
+    Object.defineProperty(members, name, { ...descriptor, configurable: true })
+  }
+  return false
+}
+
+/** Starts and stops plugins until the running ones are those that the store should have. */
+export function updatePlugins(instance: Instance): void {
+  within({}, () => {
+    // A later plugin takes the place of an earlier one with its id.
+    const plugins = instance.active ? instance.recipe.pluginLists.flat().map(pluginOf) : []
+    const wanted = [...new Map(plugins.map(plugin => [plugin.id ?? plugin, plugin])).values()]
+    for (const [plugin, cleanups] of instance.plugins) {
+      if (wanted.includes(plugin)) continue
+      instance.plugins.delete(plugin)
+      cleanups.forEach(safely)
+    }
+    if (wanted.some(plugin => !instance.plugins.has(plugin) && start(instance, plugin))) updatePlugins(instance)
+  })
+}
+
+/** Brings every store that draws on `list` up to date with it. */
+export function applyList(list: PluginInput[]): void {
+  for (const instance of activeInstances.keys()) if (instance.recipe.pluginLists.includes(list)) updatePlugins(instance)
+}
+
+/** Adds plugins to a list, and so to its stores. */
+export function addPlugins(list: PluginInput[], given: PluginInput[]): void {
+  const plugins = given.flat()
+  if (plugins.some(plugin => typeof plugin !== 'function')) fail('not a function', 'A plugin')
+  list.push(...plugins)
+  applyList(list)
+}
+
+function warnOfUntakenOptions({ recipe, takenOptions, active }: Instance): void {
+  for (const [name, value] of Object.entries(active ? recipe.options : {})) {
+    if (!value || takenOptions!.has(name)) continue
+    const plugin = { persist: 'persistent', schema: 'validate', strict: 'validate' }[name] ?? name
+    console.warn(
+      `[aitta] No plugin took the store option "${name}". Check its spelling, or add the plugin, as in use(${plugin}()).`,
+    )
+  }
+}
+
+/** Starts the store's plugins. If one throws, all are stopped again. */
+export function activate(instance: Instance): void {
+  if (process.env.NODE_ENV !== 'production' && !instance.takenOptions) {
+    instance.takenOptions = new Set(['id', 'state', 'getters', 'actions'])
+    // Later, so that a `use()` further down the app's imports counts.
+    if (instance.lifetime !== 'scoped') queueMicrotask(() => warnOfUntakenOptions(instance))
+  }
+  instance.active = true
+  activeInstances.set(instance, true)
+  try {
+    updatePlugins(instance)
+  } catch (error) {
+    deactivate(instance)
+    throw error
+  }
+}
+
+/** Stops the store's plugins. The members that they added stay, inert. */
+export function deactivate(instance: Instance): void {
+  instance.active = false
+  activeInstances.delete(instance)
+  updatePlugins(instance)
+}

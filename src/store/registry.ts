@@ -1,0 +1,95 @@
+/* eslint-disable @typescript-eslint/no-explicit-any */
+import type { ActionsTree, Getters, Plugin, PluginInput, Store, StoreDefine } from '../types'
+import { createRecipe, createSharedStore } from './create'
+import type { Recipe } from './instance'
+import { dispose } from './members'
+import { activeInstances, addPlugins, applyList, globalPlugins, pluginOf } from './plugins'
+
+/** A list of plugins, and through it the stores that get them. */
+export interface PluginRegistry {
+  /** Applies plugins to every store of this registry, earlier ones included. Chains. */
+  use(...plugins: PluginInput[]): this
+  /** The plugins, in order. */
+  getPlugins(): Plugin[]
+  /** Stops a plugin, given itself or its id. Returns whether there was one. */
+  removePlugin(plugin: PluginInput | string): boolean
+  /** Stops every plugin. */
+  clearPlugins(): void
+}
+
+/** A `defineStore` with plugins of its own, on top of the global ones. */
+export interface Family<Define> extends PluginRegistry {
+  defineStore: Define
+  /** Disposes the stores that were defined through it, and forgets its plugins. */
+  dispose(): void
+}
+
+/** The signatures of `defineStore`. */
+export interface DefineStore {
+  <S extends object, A extends ActionsTree = {}, G extends Getters<any> = {}>(
+    options: StoreDefine<S, A, G>,
+  ): Store<S, A, G>
+  <S extends object, A extends ActionsTree = {}, G extends Getters<any> = {}>(
+    id: string,
+    options: StoreDefine<S, A, G>,
+  ): Store<S, A, G>
+}
+
+function createRegistry(list: PluginInput[]): PluginRegistry {
+  const remove = (test: (input: PluginInput) => boolean): boolean => {
+    const { length } = list
+    list.splice(0, length, ...list.filter(input => !test(input)))
+    applyList(list)
+    return list.length < length
+  }
+  const registry: PluginRegistry = {
+    use: (...plugins) => (addPlugins(list, plugins), registry),
+    getPlugins: () => [...new Map(list.map(pluginOf).map(plugin => [plugin.id ?? plugin, plugin])).values()],
+    removePlugin: plugin => remove(input => [input, pluginOf(input), pluginOf(input).id].includes(plugin)),
+    clearPlugins: () => void remove(() => true),
+  }
+  return registry
+}
+
+/** The plugins that every store gets: `use`, `getPlugins`, `removePlugin` and `clearPlugins`. */
+export const globalRegistry: PluginRegistry = /* @__PURE__ */ createRegistry(globalPlugins)
+
+/**
+ * Applies plugins to every store, earlier ones included, once each and in order. Chains.
+ *
+ * @example
+ * use(persistent(), history())
+ */
+export const use = (...plugins: PluginInput[]): PluginRegistry => globalRegistry.use(...plugins)
+
+/** A family of stores, each of which gets the members that `extend` gives. */
+export function createFamily<Define>(extend?: Recipe['extend']): Family<Define> {
+  const list: PluginInput[] = []
+  return Object.assign(createRegistry(list), {
+    defineStore: ((...args: unknown[]) => createSharedStore(createRecipe(args, extend, list))) as Define,
+    dispose() {
+      for (const instance of activeInstances.keys()) if (instance.recipe.pluginLists.includes(list)) dispose(instance)
+      list.length = 0
+    },
+  })
+}
+
+/**
+ * Defines a store, and returns it. State, getters and actions are its properties.
+ *
+ * @example
+ * const counter = defineStore({
+ *   state: () => ({ count: 0 }),
+ *   getters: { double: state => state.count * 2 },
+ *   actions: { add() { this.count++ } },
+ * })
+ */
+export const defineStore: DefineStore = (...args: unknown[]) => createSharedStore(createRecipe(args))
+
+/**
+ * A `defineStore` with plugins of its own, on top of the global ones.
+ *
+ * @example
+ * const { defineStore } = createInstance().use(history())
+ */
+export const createInstance = (): Family<DefineStore> => createFamily()

@@ -1,0 +1,248 @@
+/* eslint-disable @typescript-eslint/no-explicit-any */
+import type { AnyPath, Change, Interceptor, Labels, Opaque, Path, Snapshot, ValueAt } from './reactive/types'
+
+export type { AnyPath, Change, InputAt, Interceptor, Path, Snapshot, ValueAt } from './reactive/types'
+
+/** A store's actions, by name. */
+export type ActionsTree = Record<string, (...args: any[]) => any>
+
+/** A store's getters, by name: functions of the state, or `{ get, set }`. */
+export type Getters<S = any> = Record<string, ((state: S) => any) | { get(state: S): any; set?(value: any): void }>
+
+/**
+ * Gives `state => ...` its parameter's type. A method with no parameter fits both signatures, and so gets neither.
+ * That is the point: TypeScript then infers its result late, when `this` has the other getters.
+ */
+interface TakesState<S> {
+  (state: S): any
+  <_>(): any
+}
+
+type GetterHints<S> = Record<string, TakesState<S> | { get: TakesState<S> } | object>
+
+type GetterValue<G> = G extends (...args: any[]) => infer V ? V : G extends { get(...args: any[]): infer V } ? V : never
+
+type WritableGetters<G> = { [K in keyof G as G[K] extends { set: any } ? K : never]: GetterValue<G[K]> }
+
+/** The values of a store's getters. */
+export type GetterValues<G> = {
+  readonly [K in keyof G as G[K] extends { set: any } ? never : K]: GetterValue<G[K]>
+} & WritableGetters<G>
+
+type DeepPatch<T> = T extends Opaque | readonly unknown[] ? T | Snapshot<T> : { [K in keyof T]?: DeepPatch<T[K]> }
+
+/** A store's definition. A plugin adds its options by augmenting this interface. */
+export interface StoreDefine<S extends object, A extends ActionsTree, G extends Getters<any>> {
+  /** Names the store in storage, in dehydrated state and in tools. */
+  id?: string
+  /** The initial state, or a function that returns it. It is copied. */
+  state: S | (() => S)
+  /** Cached values derived from state. */
+  getters?: G & GetterHints<S> & ThisType<S & GetterValues<G> & Pick<StoreMembers<S, {}, {}>, '$id' | '$sibling'>>
+  /** Methods, in which `this` is the store. */
+  actions?: A & ThisType<Store<S, A, G>>
+}
+
+/** The members that plugins add to every store. A plugin adds its own by augmenting this interface. */
+export interface PluginMembers<S extends object, A extends ActionsTree, G extends Getters<any>> {}
+
+/** What an `$onAction` listener gets. Checking `name` narrows the rest. */
+export type ActionCall<Self, A extends ActionsTree> = {
+  [Name in keyof A & string]: {
+    name: Name
+    args: Parameters<A[Name]>
+    store: Self
+    /** Calls back with the action's result, once it has resolved. */
+    after(callback: (result: Awaited<ReturnType<A[Name]>>) => void): void
+    /** Calls back if the action throws or rejects. */
+    onError(callback: (error: unknown) => void): void
+  }
+}[keyof A & string]
+
+/** What every store has, beside its state, getters and actions. */
+export interface StoreMembers<S extends object, A extends ActionsTree, G extends Getters<any>> {
+  /** For type inference only: it does not exist at run time. */
+  readonly '~types': { state: S; writable: S & WritableGetters<G>; readable: S & GetterValues<G> }
+
+  /** The id, if the definition has one. */
+  readonly $id: string | undefined
+
+  /**
+   * The data, on which valtio's `subscribe`, `snapshot` and `useSnapshot` work. Assigning replaces the state.
+   *
+   * @example
+   * cart.$state = { lines: [], coupon: '' }
+   */
+  get $state(): S & GetterValues<G> & A
+  set $state(state: S | Snapshot<S>)
+
+  /** The getters' values. */
+  readonly $getters: GetterValues<G>
+
+  /** The bound actions. */
+  readonly $actions: A
+
+  /**
+   * Writes as one batch: through a function, or by assigning copies of an object's keys.
+   *
+   * @example
+   * cart.$patch({ coupon: 'SPRING' })
+   * user.$patch({ address: { city: 'Oulu' } }, { deep: true })
+   * cart.$patch(state => { state.lines.pop() })
+   */
+  $patch(patch: DeepPatch<S>, options: { deep: true }): void
+  $patch(
+    patch: { [K in keyof S]?: S[K] | Snapshot<S[K]> } | ((state: S & GetterValues<G>) => void),
+    options?: { deep?: boolean },
+  ): void
+
+  /**
+   * Runs `fn` as one batch. If it throws, its writes to this store are undone and nobody hears of them.
+   *
+   * @example
+   * bank.$transaction(state => { state.from -= 5; check(state); state.to += 5 })
+   */
+  $transaction<T>(
+    fn: (state: S & GetterValues<G>) => T extends PromiseLike<unknown> ? 'A transaction cannot be async' : T,
+    options?: Labels,
+  ): T
+
+  /**
+   * Goes back to a fresh initial state: all of it, or the given keys.
+   *
+   * @example
+   * cart.$reset('coupon')
+   */
+  $reset(...keys: (keyof S & string)[]): void
+
+  /**
+   * The state as an immutable value. Unchanged parts keep their identity.
+   *
+   * @example
+   * const before = cart.$snapshot()
+   */
+  $snapshot(): Snapshot<S>
+
+  /**
+   * Reports every change once, in order: in a microtask, or with `sync` at the end of each batch.
+   *
+   * @example
+   * const stop = cart.$subscribe((state, changes) => log(changes))
+   */
+  $subscribe(
+    listener: (state: S & GetterValues<G>, changes: Change[]) => void,
+    options?: { sync?: boolean },
+  ): () => void
+
+  /**
+   * Follows a state key, getter or path, and anything inside its value, with snapshots.
+   *
+   * @example
+   * cart.$subscribeKey('total', (total, previous) => log(total - previous))
+   */
+  $subscribeKey<const P extends AnyPath, Immediate extends boolean = false>(
+    path: Path<S & GetterValues<G>, P>,
+    listener: (
+      value: Snapshot<ValueAt<S & GetterValues<G>, P>>,
+      previous: Snapshot<ValueAt<S & GetterValues<G>, P>> | (Immediate extends true ? undefined : never),
+    ) => void,
+    options?: { immediate?: Immediate },
+  ): () => void
+
+  /**
+   * Applies changes, all or none.
+   *
+   * @example
+   * cart.$apply(invert(changes), { origin: 'undo' })
+   */
+  $apply(changes: readonly Change[], options?: Labels): void
+
+  /**
+   * Calls `listener` before each action.
+   *
+   * @example
+   * cart.$onAction(({ name, onError }) => onError(error => report(name, error)))
+   */
+  $onAction(listener: (call: ActionCall<this, A>) => void): () => void
+
+  /**
+   * Adds plugins to this store alone, and returns it. Also `use`, unless the store has its own `use`.
+   *
+   * @example
+   * const cart = defineStore({ state, persist: true }).$use(persistent())
+   */
+  $use(...plugins: PluginInput[]): this
+
+  /**
+   * The instance of another store that belongs to this store's scope. Needed after an `await`.
+   *
+   * @example
+   * async checkout() { await pay(); this.$sibling(orders).refresh() }
+   */
+  $sibling<T extends AnyStore>(store: T): T
+
+  /** Ends the store's listeners and plugins. Its state, getters and actions stay usable. */
+  $dispose(): void
+}
+
+/** `$use` under its short name. */
+export interface UseAlias {
+  /** The same as `$use`. */
+  use(...plugins: PluginInput[]): this
+}
+
+/** A store: its state, getters and actions, with the `$` members. */
+export type Store<S extends object = Record<string, any>, A extends ActionsTree = {}, G extends Getters<any> = {}> = S &
+  GetterValues<G> &
+  A &
+  StoreMembers<S, A, G> &
+  PluginMembers<S, A, G> &
+  (string extends keyof (S & A & G) ? UseAlias : 'use' extends keyof (S & A & G) ? unknown : UseAlias)
+
+/** Any store, as a constraint for a function that takes one. */
+export interface AnyStore {
+  readonly '~types': { state: object; writable: object; readable: object }
+}
+
+/** What a plugin gets for each store. */
+export interface PluginContext<S extends object = Record<string, any>> {
+  store: Store<S, ActionsTree, Getters<any>>
+  /** The store's definition. Reading an option takes it; in development, one that no plugin takes warns. */
+  options: StoreDefine<S, ActionsTree, Getters<any>>
+  /** Whether this is the instance that the module exports, one in a scope, or one that a component owns. */
+  lifetime: 'shared' | 'scoped' | 'local'
+  /** Runs `fn` when the store is disposed or the plugin is removed. */
+  onDispose(fn: () => void): void
+  /** Runs at the end of a batch, before anyone hears of it. A throw undoes the batch and reaches the writer. */
+  beforeCommit(guard: (changes: Change[]) => void): () => void
+  /** Sees, changes or refuses single reads and writes. */
+  intercept(interceptor: Interceptor): () => void
+  /**
+   * Call before loading what a server cannot know: React's hydration pass then sees the store,
+   * or the given `reactive` object, as it is now. The first call counts.
+   */
+  beforeLoad(target?: object): void
+}
+
+/** Runs once for each store, and may return members to add to it. Of several with one `id`, one runs. */
+export interface Plugin<S extends object = Record<string, any>> {
+  (context: PluginContext<S>): object | void
+  id?: string
+}
+
+/** A plugin, or a function that makes one. */
+export type PluginInput = Plugin<any> | (() => Plugin<any>)
+
+/** Data that is loaded on demand, as `resource()` makes it and `useResource` reads it. All of it is reactive. */
+export interface Resource<T, Fallback = undefined> {
+  /** The latest result, or the fallback before the first. */
+  readonly value: T | Fallback
+  /** `'loading'` until the first result, and `'refreshing'` while a later one is on its way. */
+  readonly status: 'loading' | 'refreshing' | 'ready' | 'error'
+  /** Why the latest load failed. */
+  readonly error: unknown
+  /** Loads again. Resolves when a load has ended, well or not. */
+  refresh(): Promise<void>
+  /** Aborts the load, and ends polling and reloading. */
+  dispose(): void
+}

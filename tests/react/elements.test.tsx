@@ -1,0 +1,89 @@
+import { act, fireEvent, render } from '@testing-library/react'
+import { defineStore } from 'aitta'
+import { Component, useEffect, useState } from 'react'
+import { expect, test } from 'vitest'
+import { makeRows, renderCounter } from '../support/helpers'
+
+test('$signal updates without its parent, which may be a class, and is never remounted by it', () => {
+  const store = defineStore({ state: { n: 0 } })
+  const count = renderCounter()
+  class Parent extends Component {
+    render() {
+      count()
+      return store.$signal(state => <b>{state.n + this.props.plus}</b>)
+    }
+  }
+  const { container, rerender } = render(<Parent plus={0} />)
+  const element = container.firstChild
+  count.take()
+  act(() => void store.n++)
+  expect([container.textContent, count.take()]).toEqual(['1', {}])
+  rerender(<Parent plus={10} />)
+  expect([container.textContent, container.firstChild]).toEqual(['11', element])
+})
+
+test('$signal shows a write from a mount effect, and a later one', () => {
+  const store = defineStore({ state: { text: '' } })
+  function Parent() {
+    useEffect(() => void (store.text = 'mounted'), [])
+    return store.$signal(state => state.text)
+  }
+  const { container } = render(<Parent />)
+  expect(container.textContent).toBe('mounted')
+  act(() => void (store.text = 'later'))
+  expect(container.textContent).toBe('later')
+})
+
+test('$each matches the list after each step, and renders only the rows that need it', () => {
+  const store = defineStore({ state: { rows: makeRows(3) } })
+  const count = renderCounter()
+  const { container } = render(
+    store.$each(
+      state => state.rows,
+      row => (count(row.label), `${row.label};`),
+    ),
+  )
+  count.take()
+  const steps = [
+    [() => (store.rows[1].label = 'edited'), { edited: 1 }],
+    [() => store.rows.push({ label: 'end' }), { end: 1 }],
+    [() => store.rows.splice(1, 0, { label: 'middle' }), { middle: 1 }],
+    [() => store.rows.reverse(), {}],
+    [() => store.rows.push(store.rows[0]), { end: 1 }],
+    [() => (store.rows = [...'abcdef'].map(label => ({ label }))), { a: 1, b: 1, c: 1, d: 1, e: 1, f: 1 }],
+    [() => (store.rows = store.rows.slice(2)), {}],
+  ]
+  for (const [step, renders] of steps) {
+    act(() => void step())
+    expect([container.textContent, count.take()]).toEqual([store.rows.map(row => `${row.label};`).join(''), renders])
+  }
+})
+
+test('$each keeps row state through a move, and is never stale in its index or closure', () => {
+  const store = defineStore({ state: { rows: makeRows(2), words: new Set(['a']) } })
+  function Row({ children }) {
+    const [clicks, setClicks] = useState(0)
+    return <p onClick={() => setClicks(clicks + 1)}>{`${children}*${clicks} `}</p>
+  }
+  const List = ({ mark }) => (
+    <>
+      {store.$each(
+        state => state.rows,
+        (row, index) => (
+          <Row>{`${index}${mark}${row.id}`}</Row>
+        ),
+        { key: row => row.id },
+      )}
+      {store.$each(
+        state => state.words,
+        word => word,
+      )}
+    </>
+  )
+  const { container, rerender } = render(<List mark=":" />)
+  fireEvent.click(container.firstChild)
+  act(() => void ((store.rows = makeRows(2).reverse()), store.words.add('b')))
+  expect(container.textContent).toBe('0:1*0 1:0*1 ab')
+  rerender(<List mark="=" />)
+  expect(container.textContent).toBe('0=1*0 1=0*1 ab')
+})

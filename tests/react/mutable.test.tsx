@@ -1,0 +1,164 @@
+import { act, fireEvent, render } from '@testing-library/react'
+import { defineStore, toPlain, useField, useLocalStore, useMutable } from 'aitta'
+import { history, persistent } from 'aitta/plugins'
+import aitta from 'aitta/vanilla'
+import * as React from 'react'
+import { memo, useEffect } from 'react'
+import { afterEach, describe, expect, test } from 'vitest'
+import { makeRows, renderCounter } from '../support/helpers'
+import { storageWith } from '../support/storage'
+
+afterEach(() => aitta.clearPlugins())
+
+describe('useMutable', () => {
+  const create = () =>
+    defineStore({
+      state: { n: 0, rows: makeRows(2), chosen: null, map: new Map([['a', { n: 0 }]]), due: new Date(0), unread: 0 },
+      getters: { open: state => state.rows.filter(row => !row.done) },
+    })
+
+  test('is read in render and written in handlers', () => {
+    const store = create()
+    const count = renderCounter()
+    let state
+    function Show() {
+      count()
+      state = useMutable(store)
+      return [state.n, state.rows.length, state.open.length, state.map.get('a').n, +state.due].join()
+    }
+    const { container } = render(<Show />)
+    act(() => {
+      state.n++
+      state.n++
+      state.rows.push({ id: 2 })
+      state.rows[2].done = state.open[0].done = true
+      for (const each of state.map.values()) each.n++
+      state.due.setTime(state.due.setTime(2) + state.due.getTime())
+      state.chosen = state.rows[1]
+    })
+    expect([container.textContent, store.chosen === store.rows[1], store.rows.includes(state.rows[0])]).toEqual([
+      '2,3,1,1,4',
+      true,
+      true,
+    ])
+    count.take()
+    act(() => void store.unread++)
+    expect(count.take()).toEqual({})
+  })
+
+  test('a changed object gets a new identity, and no other does', () => {
+    const store = create()
+    const count = renderCounter()
+    const Row = memo(({ row }) => (count(row.id), (<p onClick={() => (row.label += '!')}>{row.label}</p>)))
+    function List() {
+      const { rows, due } = useMutable(store)
+      useEffect(() => count('due'), [due])
+      return rows.map(row => <Row key={row.id} row={row} />)
+    }
+    const { container } = render(<List />)
+    count.take()
+    fireEvent.click(container.lastChild)
+    fireEvent.click(container.lastChild)
+    expect([container.textContent, count.take()]).toEqual(['row 0row 1!!', { 1: 2 }])
+    act(() => void store.due.setTime(1))
+    expect(Object.keys(count.take())).toEqual(['due'])
+  })
+})
+
+describe('useLocalStore', () => {
+  function Counter({ start = 0, options }) {
+    const actions = {
+      add() {
+        this.n++
+      },
+    }
+    const store = useLocalStore({ state: { n: start }, getters: { double: s => s.n * 2 }, actions, ...options }, [
+      start,
+    ])
+    return (
+      <p
+        onClick={store.add}
+        onKeyDown={store.$history?.undo}
+      >{`${store.double}${store.$history?.canUndo ? '*' : ''} `}</p>
+    )
+  }
+
+  test('each component has its own, until deps change; its plugins run while it is mounted', () => {
+    let running = 0
+    aitta.use(({ lifetime, onDispose }) => void (lifetime === 'local' && (running++, onDispose(() => running--))))
+    const { container, rerender, unmount } = render([<Counter key="a" />, <Counter key="b" />])
+    fireEvent.click(container.firstChild)
+    rerender([<Counter key="a" />, <Counter key="b" start={5} />])
+    expect([container.textContent, running]).toEqual(['2 10 ', 2])
+    unmount()
+    expect(running).toBe(0)
+  })
+
+  test("plugins' members work, and it persists only with a key of its own", async () => {
+    const storage = storageWith({ own: '{"n":3}' })
+    aitta.use(history(), persistent({ storage }))
+    const { container, unmount } = render([
+      <Counter key="a" options={{ history: true, persist: { key: 'own' } }} />,
+      <Counter key="b" options={{ id: 'shared', persist: true }} />,
+    ])
+    for (const each of container.children) fireEvent.click(each)
+    expect(container.textContent).toBe('8* 2 ')
+    fireEvent.keyDown(container.firstChild)
+    expect(container.textContent).toBe('6 2 ')
+    fireEvent.click(container.firstChild)
+    unmount()
+    expect(storage.all()).toEqual({ own: '{"n":4}' })
+  })
+
+  test.runIf(React.Activity)('its state survives a hidden Activity', () => {
+    const App = ({ mode }) => (
+      <React.Activity mode={mode}>
+        <Counter />
+      </React.Activity>
+    )
+    const { container, rerender } = render(<App mode="visible" />)
+    fireEvent.click(container.firstChild)
+    for (const mode of ['hidden', 'visible']) rerender(<App mode={mode} />)
+    fireEvent.click(container.firstChild)
+    expect(container.textContent).toBe('4 ')
+  })
+})
+
+test('useField keeps the type of each kind of field, and a number as it is typed', () => {
+  const store = defineStore({
+    state: { user: { name: '', bio: '' }, price: 1, size: 1, ok: false, tags: [], age: null },
+  })
+  const Form = () => (
+    <>
+      <input {...useField(store, 'user.name')} />
+      <textarea {...useField(store, 'user.bio')} />
+      <input {...useField(store, 'price')} />
+      <select {...useField(store, 'size')}>
+        <option>1</option>
+        <option>2</option>
+      </select>
+      <input type="number" {...useField(store, 'age')} />
+      <input type="checkbox" {...useField(store, 'ok')} />
+      <select multiple {...useField(store, 'tags')}>
+        <option>a</option>
+        <option>b</option>
+      </select>
+    </>
+  )
+  const fields = render(<Form />).container.children
+  const type = (field, value) => (fireEvent.change(field, { target: { value } }), field.value)
+  expect(['', '-', '-1.', '-1.50'].map(text => type(fields[2], text))).toEqual(['', '-', '-1.', '-1.50'])
+  ;['007', 'text', '-1.5', '2', '30'].forEach((text, i) => type(fields[i], text))
+  fireEvent.click(fields[5])
+  type(fields[6], 'b')
+  expect(toPlain(store)).toEqual({
+    user: { name: '007', bio: 'text' },
+    price: -1.5,
+    size: 2,
+    ok: true,
+    tags: ['b'],
+    age: 30,
+  })
+  act(() => store.$reset())
+  expect([fields[2].value, fields[5].checked]).toEqual(['1', false])
+})

@@ -1,0 +1,41 @@
+import { defineConfig } from 'vitest/config'
+import { aliases } from './tests/support/aliases.js'
+
+// `npm run test:react18` points this at a second install of React.
+const reactHome = process.env.REACT_HOME
+const reactAliases = reactHome
+  ? [{ find: /^(react|react-dom|@testing-library\/react)(\/.*)?$/, replacement: `${reactHome}/node_modules/$1$2` }]
+  : []
+
+const project = (name: string, include: string[], options = {}) => ({
+  extends: true as const,
+  test: { name, include, ...options },
+})
+
+export default defineConfig({
+  resolve: { alias: [...aliases, ...reactAliases] },
+  test: {
+    execArgv: ['--expose-gc'],
+    setupFiles: ['tests/support/setup.ts'],
+    testTimeout: 60_000,
+    projects: [
+      project('core', ['tests/{reactive,store,plugins}/**/*.test.ts']),
+      project('react', ['tests/react/**/*.test.tsx'], { environment: 'jsdom', setupFiles: ['tests/support/react.ts'] }),
+      project('strict', ['tests/react/**/*.test.tsx'], {
+        environment: 'jsdom',
+        setupFiles: ['tests/support/react.ts'],
+        env: { STRICT_MODE: '1' },
+      }),
+      project('types', [], {
+        typecheck: { enabled: true, include: ['tests/types/*.test-d.{ts,tsx}'], tsconfig: 'tests/types/tsconfig.json' },
+      }),
+      project('browser', ['tests/browser/*.test.ts'], { fileParallelism: false, hookTimeout: 120_000 }),
+      project('package', ['tests/package/*.test.ts'], {
+        fileParallelism: false,
+        testTimeout: 600_000,
+        hookTimeout: 900_000,
+      }),
+      project('next', ['tests/next/*.test.ts'], { hookTimeout: 900_000 }),
+    ],
+  },
+})
