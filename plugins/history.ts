@@ -1,0 +1,151 @@
+import { batch, invert, kindOf, reactive, watch } from 'aitta/vanilla'
+import type { ActionsTree, AnyPath, Change, Getters, Plugin } from 'aitta/vanilla'
+import { get, has, problem, type Data } from './shared/data'
+import { createSelection, descend, isWhole, selectionAt, type Selection } from './shared/selection'
+
+/** The `history` option of a store. */
+export interface HistoryOptions {
+  /** How many steps are kept. Default 100. */
+  limit?: number
+  /** The paths whose changes are steps. Default: all. */
+  paths?: readonly AnyPath[]
+}
+
+/** `store.$history`. */
+export interface History {
+  /** Reactive. */
+  readonly canUndo: boolean
+  /** Reactive. */
+  readonly canRedo: boolean
+  /** Takes back the last step, if there is one. */
+  undo(): void
+  /** Makes the last undone step again, if there is one. */
+  redo(): void
+  /** Forgets every step. */
+  clear(): void
+}
+
+declare module 'aitta/types' {
+  interface StoreDefine<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+    /** Keeps steps to undo. Needs the `history()` plugin. */
+    history?: boolean | HistoryOptions
+  }
+  interface PluginMembers<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+    /** Undo and redo, on a store with the `history` option. */
+    readonly $history: History
+  }
+}
+
+type Step = Change[]
+
+/** The part of a change that lies in the selection. A replaced object is taken apart by key. */
+function narrow(change: Change, selection: Selection | undefined): Change[] {
+  const { path, value, previous } = change
+  if (!selection) return []
+  if (isWhole(selection) || kindOf(value) !== 'Object' || kindOf(previous) !== 'Object') return [change]
+  return [...new Set([...Object.keys(previous), ...Object.keys(value)])].flatMap(key => {
+    const op = !has(value, key) ? 'remove' : has(previous, key) ? 'replace' : 'add'
+    const part: Change = { op, path: [...path, key], value: get(value, key), previous: get(previous, key) }
+    return op === 'replace' && Object.is(part.value, part.previous)
+      ? []
+      : narrow(part, descend(selection, key, part.value))
+  })
+}
+
+/** The place that a change affects, and each place above it. An insertion or removal affects its whole list. */
+function placesOf({ op, path }: Change): string[] {
+  const keys = op !== 'replace' && typeof path.at(-1) === 'number' ? path.slice(0, -1) : path
+  let place = ''
+  return keys.map(key => (place += `${String(key)}\0`))
+}
+
+/** The steps that can still be applied after changes that are not steps, or that those depend on. */
+function withoutConflicts(steps: Step[], foreign: Change[]): Step[] {
+  const changed = new Set<string | undefined>()
+  const aboveChanged = new Set<string | undefined>()
+  const block = (change: Change): void => {
+    const places = placesOf(change)
+    changed.add(places.at(-1))
+    for (const place of places) aboveChanged.add(place)
+  }
+  const conflicts = (change: Change): boolean => {
+    const places = placesOf(change)
+    return aboveChanged.has(places.at(-1)) || places.some(place => changed.has(place))
+  }
+  if (steps.length) foreign.forEach(block)
+  const kept: Step[] = []
+  for (const step of [...steps].reverse()) {
+    if (step.some(conflicts)) step.forEach(block)
+    else kept.push(step)
+  }
+  return kept.reverse()
+}
+
+/**
+ * The plugin for undo and redo. One batch is one step; loads and remote changes are not steps.
+ *
+ * @example
+ * use(history())
+ * const doc = defineStore({ state: { text: '' }, history: true })
+ * doc.$history.undo()
+ */
+export function history(): Plugin {
+  const plugin: Plugin = ({ store, options, onDispose }) => {
+    if (!options.history) return
+    const { limit = 100, paths } = options.history === true ? ({} as HistoryOptions) : options.history
+    if (!(limit >= 0)) throw problem(`The history limit is ${limit}. Give the number of steps to keep.`)
+    const selection = createSelection(paths)
+    let past: Step[] = []
+    let future: Step[] = []
+    let stopWatchingUser: (() => void) | undefined
+
+    const show = (): void =>
+      batch(() => void Object.assign($history, { canUndo: past.length > 0, canRedo: future.length > 0 }))
+
+    const travel = (from: Step[], to: Step[]): void => {
+      const step = from.at(-1)
+      if (!step) return
+      batch(() => {
+        const back = invert(step)
+        store.$apply(back, { origin: 'history' })
+        from.pop()
+        to.push(back)
+        show()
+      })
+    }
+
+    const clear = (): void => {
+      past = []
+      future = []
+      show()
+    }
+
+    const $history = reactive({
+      canUndo: false,
+      canRedo: false,
+      undo: () => travel(past, future),
+      redo: () => travel(future, past),
+      clear,
+    })
+
+    const record = (state: unknown, changes: Change[]): void => {
+      const chosen = (change: Change): Change[] => narrow(change, selectionAt(selection, state, change.path))
+      const own = changes.filter(change => !change.origin).flatMap(chosen)
+      const foreign = changes.filter(({ origin }) => origin && origin !== 'history').flatMap(chosen)
+      if (own.length) {
+        past.push(own)
+        if (past.length > limit) past.shift()
+        future = []
+        // One user's steps must not be undone into the next one's state.
+        stopWatchingUser ??= store.$persist && watch(() => store.$persist.partition, clear)
+      }
+      if (foreign.length) [past, future] = [withoutConflicts(past, foreign), withoutConflicts(future, foreign)]
+      show()
+    }
+
+    onDispose(store.$subscribe(record, { sync: true }))
+    onDispose(() => (stopWatchingUser?.(), clear()))
+    return { $history }
+  }
+  return Object.assign(plugin, { id: 'history' })
+}

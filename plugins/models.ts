@@ -1,0 +1,97 @@
+import { batch, kindOf, live, parentOf, parsePath, type ActionsTree, type Getters, type Plugin } from 'aitta/vanilla'
+import { entriesOf, get, problem, type Data } from './shared/data'
+import { startsAt, type Pattern } from './shared/selection'
+
+/** A class whose methods and accessors are lent to data. It is never constructed. */
+export type Model = abstract new (...args: never[]) => object
+
+declare module 'aitta/types' {
+  interface StoreDefine<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+    /** The class for the data at each path, as in `{ 'posts.*': Post }`. Needs the `models()` plugin. */
+    models?: Record<string, Model>
+  }
+}
+
+interface Rule {
+  pattern: Pattern
+  model: Model
+}
+
+const listPrototypes = new WeakMap<object, object>()
+
+/** A class's prototype chain, rebuilt on `Array.prototype` if it does not end there. */
+function listPrototypeOf(prototype: object): object {
+  if (prototype instanceof Array) return prototype
+  if (prototype === Object.prototype) return Array.prototype
+  if (!listPrototypes.has(prototype)) {
+    const members: Data = Object.getOwnPropertyDescriptors(prototype)
+    delete members.constructor
+    listPrototypes.set(prototype, Object.create(listPrototypeOf(Object.getPrototypeOf(prototype)), members))
+  }
+  return listPrototypes.get(prototype)!
+}
+
+const rulesInside = (rules: Rule[], key: unknown, child: unknown): Rule[] =>
+  rules.flatMap(({ pattern, model }) =>
+    pattern.length && startsAt(pattern, key, child) ? { pattern: pattern.slice(1), model } : [],
+  )
+
+/** Gives live plain data, and what is inside it, the classes that the rules name. */
+function dress(value: Data, rules: Rule[]): void {
+  const kind = kindOf(value)
+  const model = rules.find(rule => !rule.pattern.length)?.model
+  if (
+    model &&
+    (kind === 'Object' || kind === 'Array') &&
+    [globalThis[kind].prototype, null].includes(Object.getPrototypeOf(value))
+  ) {
+    Object.setPrototypeOf(value, kind === 'Array' ? listPrototypeOf(model.prototype) : model.prototype)
+  }
+  if (!rules.some(rule => rule.pattern.length)) return
+  for (const [key, child] of entriesOf(value)) dress(child, rulesInside(rules, key, child))
+}
+
+/**
+ * The plugin that gives plain data the methods and accessors of a class, however the data arrives.
+ *
+ * @example
+ * use(models())
+ * const blog = defineStore({ state: { posts: [] as Post[] }, models: { 'posts.*': Post } })
+ */
+export function models(): Plugin {
+  const plugin: Plugin = ({ store, options, intercept }) => {
+    if (!options.models) return
+    const rules = Object.entries(options.models).map(([path, model]): Rule => {
+      if (!model?.prototype) throw problem(`The model for "${path}" is not a class. Pass the class itself.`)
+      return { pattern: parsePath(path), model }
+    })
+    intercept({
+      after({ path, value }) {
+        if (!kindOf(value)) return
+        let place = store.$state
+        dress(
+          value,
+          path.reduce((inner, key) => rulesInside(inner, key, (place = get(place, key))), rules),
+        )
+      },
+    })
+    batch(() => dress(store.$state, rules))
+  }
+  return Object.assign(plugin, { id: 'models' })
+}
+
+/**
+ * The store that holds `value`, which may be live, a snapshot or a hook's view of either.
+ *
+ * @example
+ * get author() { return rootOf<{ users: User[] }>(this).users[this.authorIndex] }
+ */
+export function rootOf<Root = Record<string, unknown>>(value: object): Root {
+  const visited = new Set<Data>([live(value)])
+  for (const each of visited) {
+    if (typeof each.$snapshot === 'function') return each
+    const parent = parentOf(each)
+    if (parent) visited.add(parent)
+  }
+  throw problem('rootOf() got an object that is in no store. It may have been removed; check parentOf() first.')
+}

@@ -1,0 +1,62 @@
+import { exportStructureState, generateStructureId, importStructureState } from 'structure-id'
+import type { Data } from '../shared/data'
+import type { PersistStorage } from './options'
+
+const PREFIX = 'aitta:'
+
+/** FNV-1a over the UTF-16 units, then the finaliser of SplitMix64, since structure-id adds the hashes up. */
+function hash(name: string): string {
+  const wrap = (n: bigint): bigint => BigInt.asUintN(64, n)
+  let n = 0xcbf29ce484222325n
+  for (let i = 0; i < name.length; i++) n = wrap((n ^ BigInt(name.charCodeAt(i))) * 0x100000001b3n)
+  n = wrap((n ^ (n >> 30n)) * 0xbf58476d1ce4e5b9n)
+  n = wrap((n ^ (n >> 27n)) * 0x94d049bb133111ebn)
+  return `${n ^ (n >> 31n)}`
+}
+
+/**
+ * The key for a store with these top-level fields. It must never change: users' records are found by it.
+ * structure-id numbers names in the order that a process meets them, so it is lent numbers that depend on the name alone.
+ */
+export function automaticKey(fields: string[]): string {
+  // The dot keeps a field apart from `__proto__`, and from structure-id's own entry, `type:object`.
+  const names = fields.map(field => `.${field}`)
+  const saved = exportStructureState()
+  try {
+    importStructureState({
+      keyMap: Object.fromEntries([...names, 'type:object'].map(name => [name, hash(name)])),
+      collisionCounters: {},
+    })
+    return PREFIX + generateStructureId(Object.fromEntries(names.map(name => [name, 0])), { newIdOnCollision: false })
+  } finally {
+    importStructureState(saved)
+  }
+}
+
+/** The automatic keys that live stores have. */
+export const claimedKeys = new Set<string>()
+
+/** Warns of each unclaimed automatic record that shares fields with a store that found none of its own. */
+export async function warnOfOrphans(
+  storage: PersistStorage,
+  fields: string[],
+  fieldsOf: (text: string) => unknown,
+): Promise<void> {
+  const web: Data = storage
+  try {
+    const keys: readonly string[] = await (storage.getAllKeys?.() ??
+      Array.from({ length: web.length ?? 0 }, (_, i) => web.key(i)))
+    for (const key of keys) {
+      if (!key.startsWith(PREFIX) || key.includes('.backup')) continue
+      const record: Data = await fieldsOf((await storage.getItem(key))!)
+      const shared = fields.filter(field => Object.hasOwn(record, field))
+      if (!shared.length || claimedKeys.has(key)) continue
+      console.warn(
+        `[aitta] A store found no record, but an unclaimed one has its fields ${shared.join(', ')}. A change of top-level fields ` +
+          `changes the automatic key. To keep the data, give the store an id and persist: { from: { key: '${key}' } }.`,
+      )
+    }
+  } catch {
+    // This is only advice, and the records are not ours to report on.
+  }
+}

@@ -1,0 +1,91 @@
+import { createHash } from 'node:crypto'
+import {
+  closeSync,
+  fsyncSync,
+  mkdirSync,
+  openSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
+import { join, resolve } from 'node:path'
+import { threadId } from 'node:worker_threads'
+import { problem } from '../shared/data'
+import type { MemoryStorage } from './memory-storage'
+
+/** A storage that answers at once. */
+export type FileStorage = Omit<MemoryStorage, 'getAllKeys'>
+
+/** A name that is safe, and differs for each key, on any file system: one that ignores case, too. */
+function fileNameOf(key: string): string {
+  const escape = (character: string): string => {
+    const code = character.charCodeAt(0).toString(16)
+    return code.length > 2 ? `%u${code.padStart(4, '0')}` : `%${code.padStart(2, '0')}`
+  }
+  // Also escaped: a leading dot, and the first letter of a name that Windows keeps for a device.
+  const name = key.replace(/[^a-z0-9_.-]|^\.|^(?=(?:con|prn|aux|nul|com\d|lpt\d)(?:\.|$))./g, escape)
+  return `${name.length > 200 ? `${name.slice(0, 120)}~${createHash('sha256').update(name).digest('hex')}` : name}.json`
+}
+
+/** The text of a file that an editor may have saved with a byte-order mark, or as UTF-16. */
+function textOf(bytes: Buffer): string {
+  const [first, second] = bytes
+  const isBigEndian = (first === 0xfe && second === 0xff) || (first === 0 && second > 0)
+  const isLittleEndian = (first === 0xff && second === 0xfe) || (first > 0 && second === 0)
+  try {
+    return new TextDecoder(isBigEndian ? 'utf-16be' : isLittleEndian ? 'utf-16le' : 'utf-8', { fatal: true }).decode(
+      bytes,
+    )
+  } catch {
+    // An older editor's code page. Every byte stays a character, so nothing is lost.
+    return bytes.toString('latin1')
+  }
+}
+
+/** Writes beside the file and then renames, so that a crash leaves the old text or the new one, whole. */
+function replaceFile(path: string, text: string): void {
+  const existing = statSync(path, { throwIfNoEntry: false })
+  const target = existing ? realpathSync(path) : path
+  const temporary = `${target}.${process.pid}-${threadId}.tmp`
+  try {
+    const file = openSync(temporary, 'w', existing?.mode ?? 0o600)
+    try {
+      writeFileSync(file, text)
+      fsyncSync(file)
+    } finally {
+      closeSync(file)
+    }
+    renameSync(temporary, target)
+  } finally {
+    rmSync(temporary, { force: true })
+  }
+}
+
+/** One storage for each directory, so that a new definition can take a record over from the old. */
+const storages = new Map<string, FileStorage>()
+
+/**
+ * A storage with one file for each key in `directory`, which is made when first needed.
+ *
+ * @example
+ * use(persistent({ storage: fileStorage('./state') }))
+ */
+export function fileStorage(directory: string): FileStorage {
+  if (typeof directory !== 'string' || !directory)
+    throw problem("fileStorage() needs the path of a directory, as in fileStorage('./state').")
+  const root = resolve(directory)
+  const pathOf = (key: string): string => join(root, fileNameOf(key))
+  const storage = storages.get(root) ?? {
+    getItem: key => (statSync(pathOf(key), { throwIfNoEntry: false }) ? textOf(readFileSync(pathOf(key))) : null),
+    setItem(key, text) {
+      mkdirSync(root, { recursive: true })
+      replaceFile(pathOf(key), text)
+    },
+    removeItem: key => rmSync(pathOf(key), { force: true }),
+  }
+  storages.set(root, storage)
+  return storage
+}

@@ -1,0 +1,41 @@
+import { isThenable, type Data } from '../shared/data'
+
+/** Work that yields what it would `await`. Unlike an async function, it stays synchronous while its storage is. */
+export type Task<T = void> = Generator<unknown, T, Data>
+
+/** Runs a task as far as it goes without waiting. Returns a promise only if it had to wait. */
+function advance(task: Task, step = task.next()): PromiseLike<void> | undefined {
+  while (!step.done) {
+    if (isThenable(step.value)) {
+      return Promise.resolve(step.value).then(
+        value => advance(task, task.next(value)),
+        error => advance(task, task.throw(error)),
+      )
+    }
+    step = task.next(step.value)
+  }
+}
+
+/** The tasks for each record, running one first. They outlive a store, so its successor loads what it saved. */
+const queues = new WeakMap<object, Map<string, (() => void)[]>>()
+
+/** Runs `task` when every earlier task for the same record has ended: at once, if there is none. */
+export function enqueue(storage: object, key: string, task: Task): Promise<void> {
+  const byKey = queues.get(storage) ?? new Map<string, (() => void)[]>()
+  const queue = byKey.get(key) ?? []
+  queues.set(storage, byKey.set(key, queue))
+  return new Promise((resolve, reject) => {
+    function* inTurn(): Task {
+      try {
+        resolve(yield* task)
+      } catch (error) {
+        reject(error)
+      }
+      queue.shift()
+      if (!queue.length) byKey.delete(key)
+      // In a microtask, so that a long queue does not grow the stack.
+      else queueMicrotask(queue[0])
+    }
+    if (queue.push(() => void advance(inTurn())) === 1) queue[0]()
+  })
+}

@@ -1,0 +1,23 @@
+import { batch, kindOf, live, untracked, type AnyStore, type Snapshot } from 'aitta/vanilla'
+import { problem, type Data } from './shared/data'
+import { update } from './shared/update'
+
+/**
+ * Updates state in place from fetched data, as one batch, so that unchanged items keep their identity.
+ * A list's items are matched by `id`, or by the field or function given as `key`.
+ *
+ * @example
+ * reconcile(store.products, await fetchProducts())
+ */
+export function reconcile<T extends object>(
+  target: T,
+  next: NoInfer<T extends AnyStore ? Snapshot<T['~types']['state']> : T | Snapshot<T>>,
+  options?: { key?: string | ((item: Data) => unknown) },
+): void {
+  if (!kindOf(target) || kindOf(target) !== kindOf(next)) {
+    throw problem(
+      `reconcile() cannot update ${kindOf(target) ?? target} from ${kindOf(next) ?? next}. Pass two lists or two objects, or assign the value.`,
+    )
+  }
+  batch(() => untracked(() => update(live(target), next, options)))
+}

@@ -1,0 +1,38 @@
+import { kindOf, lookUp, type Change } from 'aitta/vanilla'
+import { problem, put, type Data } from './data'
+
+/** The changes that put `value` at `steps` in `state`, making the parents that are missing. */
+export function planSet(state: Data, steps: unknown[], value: unknown): Change[] {
+  const { keys } = lookUp(state, steps)
+  if (keys.length < steps.length)
+    throw problem(`Cannot write to "${steps.join('.')}": no item has that id. Push it first.`)
+  let parent: Data
+  while ((parent = lookUp(state, keys.slice(0, -1)).value) == null) {
+    const key = keys.pop()
+    const made = typeof key === 'number' ? [] : {}
+    put(made, key, value)
+    value = made
+  }
+  if (!/Object|Array|Map/.test(kindOf(parent) ?? '')) {
+    throw problem(
+      `Cannot write to "${steps.join('.')}": "${keys.slice(0, -1).join('.')}" is no object, list or Map. Replace it first.`,
+    )
+  }
+  const { found, value: previous } = lookUp(state, keys)
+  const index = Array.isArray(parent) ? (keys.at(-1) as number) : NaN
+  if (found || index < parent.length)
+    return Object.is(value, previous) ? [] : [{ op: 'replace', path: keys, value, previous }]
+  const gap = Array.from({ length: index - parent.length || 0 }, (_, i): Change => ({
+    op: 'add',
+    path: [...keys.slice(0, -1), parent.length + i],
+  }))
+  return [...gap, { op: 'add', path: keys, value }]
+}
+
+/** The changes that append `items` to the list at `steps`, making the list if it is missing. */
+export function planPush(state: Data, steps: unknown[], items: unknown[]): Change[] {
+  const { keys, value: list } = lookUp(state, steps)
+  if (list == null) return planSet(state, steps, items)
+  if (!Array.isArray(list)) throw problem(`Cannot push to "${steps.join('.')}": it is not a list. Use set().`)
+  return items.map((value, i) => ({ op: 'add', path: [...keys, list.length + i], value }))
+}

@@ -1,0 +1,130 @@
+import { kindOf, lookUp, parsePath } from 'aitta/vanilla'
+import type { AnyPath, AnyStore, Change, InputAt, Path, Snapshot, ValueAt } from 'aitta/vanilla'
+import type { ItemOf } from './at'
+import { assertStore, get, isThenable, put, type Data } from './shared/data'
+import { planPush, planSet } from './shared/plan'
+
+type Later<T> = T | PromiseLike<T>
+
+/** Writes that wait beside a store until they are committed together. */
+export interface Stage<S> {
+  /** Stages a value, a promise of one, or the result of an updater, which sees what is staged. Chains. */
+  set<const P extends AnyPath>(
+    path: Path<S, P>,
+    next: Later<InputAt<S, P>> | ((staged: Snapshot<ValueAt<S, P>>) => Later<InputAt<S, P>>),
+  ): this
+  /** Stages an append to a list. Chains. */
+  push<const P extends AnyPath>(path: Path<S, P>, ...items: Later<ItemOf<InputAt<S, P>>>[]): this
+  /** The state as it would be after a commit, up to the first promise that is still pending. */
+  get(): Snapshot<S>
+  get<const P extends AnyPath>(path: Path<S, P>): Snapshot<ValueAt<S, P>>
+  /** Applies all as one batch, or none, and gives the changes: at once, or as a promise if a promise was staged. */
+  commit(): Change[] | Promise<Change[]>
+  /** Drops what is staged. */
+  discard(): void
+}
+
+/** A staged write whose value is known. It is planned against the state of the moment. */
+type Step = (state: Data) => Change[]
+
+/** `state` after an `add` or `replace`, sharing all that did not change. */
+function withChange(state: Data, { op, path: [key, ...path], value }: Change): Data {
+  const kind = kindOf(state)
+  const copy =
+    kind === 'Map'
+      ? new Map(state)
+      : kind === 'Array'
+        ? [...state]
+        : Object.create(Object.getPrototypeOf(state), Object.getOwnPropertyDescriptors(state))
+  const child = path.length ? withChange(get(state, key), { op, path, value }) : value
+  if (kind === 'Object')
+    Object.defineProperty(copy, key, { value: child, enumerable: true, writable: true, configurable: true })
+  else put(copy, key, child)
+  return copy
+}
+
+/** One round of staging, from the first write to a commit or a discard. */
+function createDraft(store: Data): {
+  add(make: () => Later<Step>): void
+  play(): { state: Data; changes: Change[] }
+  waiting(): Promise<void> | undefined
+} {
+  const steps: Step[] = []
+  let waiting: Promise<void> | undefined
+  let played = { base: undefined, state: undefined, changes: [] as Change[], count: 0 }
+  return {
+    waiting: () => waiting,
+    add(make) {
+      const step = waiting ? waiting.then(make) : make()
+      if (!isThenable(step)) return void steps.push(step)
+      waiting = Promise.resolve(step).then(known => void steps.push(known))
+      // `commit` reports the failure; a draft that is discarded has none to report.
+      waiting.catch(() => {})
+    },
+    play() {
+      const base = store.$snapshot()
+      if (played.base !== base) played = { base, state: base, changes: [], count: 0 }
+      for (; played.count < steps.length; played.count++) {
+        for (const change of steps[played.count](played.state)) {
+          played.state = withChange(played.state, change)
+          played.changes.push(change)
+        }
+      }
+      return played
+    },
+  }
+}
+
+function whenKnown(values: unknown[], make: (values: unknown[]) => Step): Later<Step> {
+  return values.some(isThenable) ? Promise.all(values).then(make) : make(values)
+}
+
+/**
+ * Gathers writes, and leaves the store unchanged until `commit`.
+ *
+ * @example
+ * await stage(store).set('user', fetchUser()).set('visits', n => n + 1).commit()
+ */
+export function stage<T extends AnyStore>(store: T): Stage<T['~types']['readable']>
+export function stage(store: Data): Data {
+  assertStore(store, 'stage()')
+  let draft = createDraft(store)
+  const add = (values: unknown[], make: (own: typeof draft) => Later<Step>): unknown => {
+    const own = draft
+    // A promise may reject while it waits for its turn.
+    for (const value of values) if (isThenable(value)) value.then(undefined, () => {})
+    own.add(() => make(own))
+    return self
+  }
+  const self = {
+    set(path: AnyPath, next: unknown) {
+      const steps = parsePath(path)
+      return add([next], own => {
+        const value = typeof next === 'function' ? next(lookUp(own.play().state, steps).value) : next
+        return whenKnown(
+          [value],
+          ([known]) =>
+            state =>
+              planSet(state, steps, known),
+        )
+      })
+    },
+    push(path: AnyPath, ...items: unknown[]) {
+      const steps = parsePath(path)
+      return add(items, () => whenKnown(items, known => state => planPush(state, steps, known)))
+    },
+    get: (path: AnyPath = []) => lookUp(draft.play().state, parsePath(path)).value,
+    commit() {
+      const own = draft
+      self.discard()
+      const apply = (): Change[] => {
+        const { changes } = own.play()
+        store.$apply(changes)
+        return changes
+      }
+      return own.waiting()?.then(apply) ?? apply()
+    },
+    discard: () => void (draft = createDraft(store)),
+  }
+  return self
+}

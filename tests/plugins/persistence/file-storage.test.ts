@@ -1,0 +1,68 @@
+import { fileStorage } from 'aitta/plugins/node'
+import { spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { readdirSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { sleep } from '../../support/helpers'
+import { script, temporaryDirectory } from '../../support/script'
+import { open } from '../../support/storage'
+
+test('any keys get separate files inside the directory, under names that never change', () => {
+  const parent = temporaryDirectory()
+  const storage = fileStorage(join(parent, 'state'))
+  const keys = ['a/b', 'a:b', '..', '../x', 'A', 'a', '%41', 'con', 'ä😀', 'x'.repeat(300)]
+  for (const key of keys) storage.setItem(key, key)
+  expect(keys.map(storage.getItem)).toEqual(keys)
+  expect(readdirSync(parent)).toEqual(['state'])
+  expect(readdirSync(join(parent, 'state')).sort()).toEqual(
+    [
+      '%2541',
+      '%2e.%2fx',
+      '%2e.',
+      '%41',
+      '%63on',
+      '%e4%ud83d%ude00',
+      'a%2fb',
+      'a%3ab',
+      'a',
+      `${'x'.repeat(120)}~0d4e2ca9e9cbced7a7a5380eb29e1a3783b9b6d0db72de36a1051038e1c1fbc7`,
+    ].map(name => `${name}.json`),
+  )
+  storage.removeItem('a')
+  expect([storage.getItem('a'), storage.getItem('A')]).toEqual([null, 'A'])
+})
+
+const text = '{\r\n  "name": "Åsa"\r\n}\r\n'
+
+test.each([
+  ['CRLF and indentation', Buffer.from(text)],
+  ['a byte-order mark', Buffer.from(`\uFEFF${text}`)],
+  ['UTF-16', Buffer.from(`\uFEFF${text}`, 'utf16le')],
+  ['big-endian UTF-16', Buffer.from(`\uFEFF${text}`, 'utf16le').swap16()],
+  ['UTF-16 with no mark', Buffer.from(text, 'utf16le')],
+  ['Latin-1', Buffer.from(text, 'latin1')],
+])('a file saved with %s loads as the clean one does', (_, bytes) => {
+  const directory = temporaryDirectory()
+  writeFileSync(join(directory, 'k.json'), bytes)
+  const { store, errors } = open({ name: '' }, fileStorage(directory))
+  expect([store.name, errors]).toEqual(['Åsa', []])
+})
+
+test('a process killed during a save leaves a whole record', async () => {
+  const directory = temporaryDirectory()
+  const program = script(`
+    import { fileStorage } from 'aitta/plugins/node'
+    for (let n = 1; ; n++) {
+      fileStorage(process.argv[2]).setItem('k', JSON.stringify({ n, padding: 'x'.repeat(4e6) }))
+      if (n === 1) console.log('saved')
+    }`)
+  for (const ms of [0, 7, 15, 26]) {
+    const child = spawn(process.execPath, [program, directory])
+    await once(child.stdout, 'data')
+    await sleep(ms)
+    child.kill('SIGKILL')
+    await once(child, 'exit')
+    expect(JSON.parse(fileStorage(directory).getItem('k')).padding).toHaveLength(4e6)
+  }
+})

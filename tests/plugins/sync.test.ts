@@ -1,0 +1,278 @@
+import { persistent, sync } from 'aitta/plugins'
+import { createScope, defineStore, toPlain } from 'aitta/vanilla'
+import fc from 'fast-check'
+import { execFileSync } from 'node:child_process'
+import { once } from 'node:events'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { WebSocket, WebSocketServer } from 'ws'
+import { applyEdit, check, edit, sample, treeOf } from '../support/edits'
+import { changesOf, expectLogged, makeRows, sleep } from '../support/helpers'
+import { script } from '../support/script'
+import { storageWith } from '../support/storage'
+
+/** Peers whose messages wait in `inFlight` until the test delivers them. */
+function network() {
+  const listeners = new Set()
+  const inFlight = []
+  const stores = []
+  const leave = () => stores.splice(0).forEach(store => store.$dispose())
+  onTestFinished(leave)
+  return {
+    inFlight,
+    leave,
+    inject: text => listeners.forEach(listener => listener(text)),
+    join(state, options = {}, rest = {}, plugins = [persistent, sync]) {
+      let own
+      const transport = {
+        send: text => listeners.forEach(to => to !== own && inFlight.push({ text, deliver: () => to(text) })),
+        subscribe: listener => (listeners.add((own = listener)), () => listeners.delete(own)),
+      }
+      stores.push(defineStore('app', { state, sync: { transport, ...options }, ...rest }).use(...plugins))
+      return Object.assign(stores.at(-1), { $transport: transport })
+    },
+    /** Delivers until the traffic stops. */
+    async settle() {
+      for (let round = 0; round < 10; round++) {
+        for (let tick = 0; tick < 5; tick++) await null
+        if (!inFlight.length) return
+        for (const message of inFlight.splice(0)) message.deliver()
+      }
+      throw new Error('the traffic does not stop')
+    },
+  }
+}
+
+test('peers end up equal, with edits to different keys all kept, whatever the network does', async () => {
+  const event = fc.record({
+    kind: fc.constantFrom('edit', 'edit', 'edit', 'own', 'deliver', 'deliver', 'deliver', 'repeat', 'drop'),
+    pick: fc.nat(999),
+    edit,
+  })
+  await check(
+    fc.asyncProperty(
+      fc.integer({ min: 3, max: 5 }),
+      fc.array(event, { maxLength: 80, size: 'max' }),
+      async (count, events) => {
+        const net = network()
+        const peers = Array.from({ length: count }, () => net.join(() => ({ data: sample(), own: {} })))
+        const own = {}
+        for (const { kind, pick, edit } of events) {
+          const index = pick % (net.inFlight.length || 1)
+          if (kind === 'edit') applyEdit(peers[pick % count].data, edit, { sharing: false })
+          else if (kind === 'own') own[`peer${pick % count}`] = peers[pick % count].own[`peer${pick % count}`] = pick
+          else if (kind === 'repeat') net.inFlight[index]?.deliver()
+          else if (kind === 'deliver') net.inFlight.splice(index, 1)[0]?.deliver()
+          else net.inFlight.splice(index, 1)
+          await null
+        }
+        peers[0].$sync.refresh()
+        await net.settle()
+        for (const peer of peers) expect([treeOf(peer.data), peer.own]).toEqual([treeOf(peers[0].data), own])
+        net.leave()
+      },
+    ),
+    300,
+  )
+})
+
+test('an edit sends its field; it arrives as one batch, keeps identities, and is not sent on', async () => {
+  const net = network()
+  const state = { user: { name: 'a', bio: 'x'.repeat(1000) }, rows: makeRows(3) }
+  const [a, b] = [net.join(state), net.join(state)]
+  await net.settle()
+  const [before, listener] = [b.$snapshot(), vi.fn()]
+  b.$subscribe((_, changes) => listener(changes.map(({ path, origin }) => `${origin} ${path}`)), { sync: true })
+  a.user.name = 'b'
+  a.rows[1].done = true
+  await null
+  expect(net.inFlight).toHaveLength(1)
+  expect(net.inFlight[0].text).not.toContain('xxx')
+  net.inFlight.pop().deliver()
+  await sleep()
+  expect([listener.mock.calls, net.inFlight]).toEqual([[[['sync user,name', 'sync rows,1,done']]], []])
+  expect(b.$snapshot().rows[0]).toBe(before.rows[0])
+})
+
+test('an edit beats defaults and an older record that loads late', async () => {
+  const net = network()
+  const a = net.join({ n: 0, m: 0 })
+  a.n = 5
+  const b = net.join({ n: 0, m: 0 }, {}, { persist: { storage: storageWith({ app: '{"n":9,"m":1}' }, 10) } })
+  await net.settle()
+  await b.$persist.ready
+  await net.settle()
+  expect([toPlain(a), toPlain(b)]).toEqual(Array(2).fill({ n: 5, m: 1 }))
+})
+
+test.each([[[persistent, sync]], [[sync, persistent]]])("stored data beats another peer's defaults", async plugins => {
+  const net = network()
+  const state = () => ({ name: 'zzz', id: `z${Math.random()}` })
+  const peers = [
+    net.join(state),
+    net.join(state, {}, { persist: { storage: storageWith({ app: '{"name":"a","id":"a"}' }) } }, plugins),
+  ]
+  await net.settle()
+  expect(peers.map(toPlain)).toEqual(Array(2).fill({ name: 'a', id: 'a' }))
+})
+
+test('edits at the same moment merge by key', async () => {
+  const net = network()
+  const [a, b] = [net.join({ a: 0, b: 0, n: 0 }), net.join({ a: 0, b: 0, n: 0 })]
+  await net.settle()
+  a.$patch({ a: 1, n: 1 })
+  b.$patch({ b: 2, n: 2 })
+  await net.settle()
+  expect([toPlain(a), toPlain(b)]).toEqual(Array(2).fill({ a: 1, b: 2, n: 2 }))
+})
+
+test.each(['lost, then another', 'lost, and the last', 'send throws'])(
+  'peers catch up when a message is %s',
+  async fault => {
+    vi.useFakeTimers()
+    const net = network()
+    const [a, b] = [net.join({ x: 0, y: 0 }), net.join({ x: 0, y: 0 })]
+    await net.settle()
+    if (fault === 'send throws') vi.spyOn(a.$transport, 'send').mockImplementationOnce(() => JSON.parse(''))
+    a.x = 1
+    await null
+    net.inFlight.length = 0
+    if (fault === 'lost, then another') a.y = 1
+    else await vi.advanceTimersByTimeAsync(1000)
+    await net.settle()
+    expect(b.x).toBe(1)
+    if (fault === 'send throws') expectLogged(/Could not send/)
+  },
+)
+
+test('cleared values do not come back', async () => {
+  const net = network()
+  const storage = storageWith({ app: '{"secret":"x","n":0}' })
+  const [a, b] = [0, 1].map(() => net.join({ secret: '', n: 0 }, {}, { persist: { storage: { ...storage } } }))
+  await net.settle()
+  await a.$persist.clear()
+  await net.settle()
+  b.n++
+  await net.settle()
+  await b.$persist.flush()
+  expect([a.secret, b.secret, storage.all()]).toEqual(['', '', { app: '{"secret":"","n":1}' }])
+})
+
+test.each([[[persistent, sync]], [[sync, persistent]]])(
+  'nothing crosses between users when the key changes',
+  async plugins => {
+    const net = network()
+    const storage = storageWith({ bob: '{"cart":["bob"]}' })
+    const tab = user => {
+      const auth = defineStore({ state: { user } })
+      const persist = { key: () => auth.user, storage: { ...storage }, paths: ['cart'] }
+      return { auth, store: net.join({ cart: [], note: '' }, {}, { persist }, plugins) }
+    }
+    const [one, two, three] = [tab('ann'), tab('ann'), tab('bob')]
+    await net.settle()
+    one.store.$patch({ cart: ['ann'], note: 'ann' })
+    await net.settle()
+    two.auth.user = 'bob'
+    await net.settle()
+    expect([one, two, three].map(({ store }) => toPlain(store))).toEqual([
+      { cart: ['ann'], note: 'ann' },
+      ...Array(2).fill({ cart: ['bob'], note: '' }),
+    ])
+  },
+)
+
+test('paths limit what is sent and taken, and receiveOnly gives nothing', async () => {
+  const net = network()
+  const state = { user: { name: '', token: '' }, n: 0 }
+  const [a, b, viewer] = [
+    net.join(state, { paths: ['user.name'] }),
+    net.join(state),
+    net.join(state, { receiveOnly: true }),
+  ]
+  a.user = { name: 'a', token: 'secret' }
+  b.n = 1
+  viewer.user.token = 'mine'
+  await net.settle()
+  expect([a, b].map(toPlain)).toEqual([
+    { user: { name: 'a', token: 'secret' }, n: 0 },
+    { user: { name: 'a', token: '' }, n: 1 },
+  ])
+  expect([viewer.user.name, viewer.n]).toEqual(['a', 1])
+})
+
+const message = (children: string, channel = 'app') =>
+  `{"aitta":1,"type":"edit","channel":"${channel}","from":"x","edits":1,"shelf":[0,${children},1]}`
+
+test.each([
+  ['not JSON', '{"', undefined],
+  ['for another store', message('{"n":[9,"1"]}', 'other'), undefined],
+  ['outside the paths', message('{"hidden":[9,"1"]}'), undefined],
+  ['naming __proto__', message('{"n":[9,"1"],"__proto__":[9,{"bad":[9,"1"]}]}'), /__proto__/],
+  ['half damaged', message('{"n":[9,"1"],"m":[9,"{"]}'), /refused/],
+  ['with no version', message('{"n":["1"]}'), /no valid version/],
+  ['too long', message(`{"n":[9,"${'1'.repeat(1e7)}"]}`), /longer than/],
+  ['too deep', message(`${'{"n":[9,'.repeat(50_000)}"1"${']}'.repeat(50_000)}`), /levels deep/],
+])('a message that is %s changes nothing', (_, text, report) => {
+  const net = network()
+  const store = net.join({ n: 0, m: 0, hidden: 0 }, { paths: ['n', 'm'] })
+  const changes = changesOf(store)
+  net.inject(text)
+  expectLogged(...(report ? [report] : []))
+  expect([changes, {}.bad]).toEqual([[], undefined])
+  net.inject(message('{"n":[9,"2"]}'))
+  expect(store.n).toBe(2)
+})
+
+test('with no BroadcastChannel, or in a scope, it is a plain store; and it keeps no process alive', async () => {
+  const net = network()
+  const [a, b] = [net.join({ n: 0 }), net.join({ n: 0 })]
+  const scope = createScope()
+  scope.get(a).n++
+  await net.settle()
+  scope.dispose()
+  vi.stubGlobal('BroadcastChannel', undefined)
+  const alone = defineStore({ state: { n: 0 }, sync: true }).use(sync())
+  alone.n++
+  alone.$sync.refresh()
+  const program = script(`
+    import { defineStore } from 'aitta/vanilla'
+    import { sync } from 'aitta/plugins'
+    console.log(++defineStore({ state: { n: 0 }, sync: true }).use(sync()).n)`)
+  expect([b.n, alone.n, execFileSync(process.execPath, [program], { timeout: 10_000, encoding: 'utf8' })]).toEqual([
+    0,
+    1,
+    '1\n',
+  ])
+})
+
+test('over a WebSocket, peers catch up after a reconnect', async () => {
+  const server = new WebSocketServer({ host: '127.0.0.1', port: 0 })
+  server.on('connection', socket =>
+    socket.on('message', data => server.clients.forEach(other => other !== socket && other.send(`${data}`))),
+  )
+  await once(server, 'listening')
+  onTestFinished(() => (server.clients.forEach(socket => socket.terminate()), server.close()))
+  function client() {
+    let socket, onText
+    const transport = {
+      send: text => socket.readyState === WebSocket.OPEN && socket.send(text),
+      subscribe: listener => void (onText = listener),
+    }
+    const connect = () => {
+      socket = new WebSocket(`ws://127.0.0.1:${server.address().port}`)
+      socket.onmessage = event => onText(event.data)
+      socket.onopen = () => store.$sync.refresh()
+    }
+    connect()
+    const store = defineStore('app', { state: { a: 0, b: 0 }, sync: { transport } }).use(sync())
+    onTestFinished(() => store.$dispose())
+    return { store, connect, drop: () => socket.terminate() }
+  }
+  const [one, two] = [client(), client()]
+  one.store.a = 1
+  await vi.waitFor(() => expect(two.store.a).toBe(1))
+  two.drop()
+  one.store.a = two.store.b = 2
+  await sleep(20)
+  two.connect()
+  await vi.waitFor(() => expect([toPlain(one.store), toPlain(two.store)]).toEqual(Array(2).fill({ a: 2, b: 2 })))
+})
