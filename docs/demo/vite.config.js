@@ -1,0 +1,3 @@
+import { aliases } from '../../tests/support/aliases.js'
+
+export default { resolve: { alias: aliases } }

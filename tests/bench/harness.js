@@ -1,0 +1,34 @@
+export const makeRows = count => Array.from({ length: count }, (_, id) => ({ id, label: `row ${id}`, done: false, tags: ['a', 'b'] }))
+
+export function check(actual, expected) {
+  if (actual !== expected) throw new Error(`The result is ${actual}, and should be ${expected}.`)
+}
+
+/** Microseconds for one call of `work`. */
+export function once(work) {
+  const start = performance.now()
+  work()
+  return (performance.now() - start) * 1000
+}
+
+/** Microseconds for each call of `work(i)`, over 100 ms after 50 ms of warm-up, and the number of calls in all. */
+export function repeat(work) {
+  let calls = 0
+  const runFor = ms => {
+    const [first, start] = [calls, performance.now()]
+    for (let chunk = 1; performance.now() - start < ms; chunk = Math.ceil((calls - first) / 4)) {
+      for (const end = calls + chunk; calls < end; calls++) work(calls)
+    }
+    return ((performance.now() - start) * 1000) / (calls - first)
+  }
+  runFor(50)
+  return { time: runFor(100), calls }
+}
+
+/** The row for the i-th edit: spread over the list, so that no cache holds it. */
+export const rowFor = (i, count) => (i * 7919) % count
+
+export function heap() {
+  for (let i = 0; i < 3; i++) window.gc()
+  return performance.memory.usedJSHeapSize
+}

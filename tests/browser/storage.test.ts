@@ -1,0 +1,121 @@
+import { expect, test } from 'vitest'
+import { withChromium, withVite } from '../support/browser'
+
+const newProfile = withChromium()
+const url = withVite('tests/browser/pages')
+
+// The code is text because it runs in the page, among the globals that library.jsx sets.
+const run = (page, code: string) => page.evaluate(`(async () => { ${code} })()`)
+const define = (page, persist: string, state = '{ text: "", tags: new Set() }', rest = '') =>
+  run(
+    page,
+    `window.store = defineStore('shared', { state: ${state}, persist: ${persist}, ${rest} }); await store.$persist.ready`,
+  )
+
+const encrypted = `{ serializer: await (async () => {
+  const key = await crypto.subtle.importKey('raw', new Uint8Array(16), 'AES-GCM', false, ['encrypt', 'decrypt'])
+  return {
+    async stringify(record) {
+      const iv = crypto.getRandomValues(new Uint8Array(12))
+      const data = await crypto.subtle.encrypt({ name: 'AES-GCM', iv }, key, new TextEncoder().encode(serialize(record)))
+      return JSON.stringify([[...iv], [...new Uint8Array(data)]])
+    },
+    async parse(text) {
+      const [iv, data] = JSON.parse(text).map(bytes => new Uint8Array(bytes))
+      return deserialize(new TextDecoder().decode(await crypto.subtle.decrypt({ name: 'AES-GCM', iv }, key, data)))
+    },
+  }
+})(), version: 1 }`
+
+const indexed = '{ storage: plugins.indexedDBStorage() }'
+
+test.each([
+  ['localStorage', 'true', true],
+  ['sessionStorage', '{ storage: sessionStorage }', false],
+  ['IndexedDB', indexed, false],
+  ['superjson', '{ serializer: superjson }', true],
+  ['Web Crypto', encrypted, false],
+])('%s survives a reload', async (_, persist, isReadableInLocal) => {
+  const page = await (await newProfile())(url('library.html'))
+  await define(page, persist)
+  await run(page, `store.text = 'kept'; store.tags.add(1); await store.$persist.flush()`)
+  await page.reload()
+  await define(page, persist)
+  expect(
+    await run(page, `return [store.text, store.tags.has(1), JSON.stringify(localStorage).includes('kept')]`),
+  ).toEqual(['kept', true, isReadableInLocal])
+})
+
+test('a real quota error is reported, and the record stays', async () => {
+  const page = await (await newProfile())(url('library.html'))
+  await define(page, '{ onError() {} }')
+  const outcome = await run(
+    page,
+    `store.text = 'small'; await store.$persist.flush()
+    store.text = 'x'.repeat(2e7)
+    return [await store.$persist.flush().catch(error => error.cause.name), store.text.length, JSON.parse(localStorage.shared).text]`,
+  )
+  expect(outcome).toEqual(['QuotaExceededError', 2e7, 'small'])
+})
+
+test('a tab that is closed right after typing keeps the last character', async () => {
+  const open = await newProfile()
+  const [other, page] = [await open(url('library.html')), await open(url('library.html'))]
+  await define(page, '{ debounce: 60000 }')
+  await run(page, `addEventListener('keydown', event => (store.text += event.key))`)
+  await page.keyboard.type('hello')
+  expect(await run(page, 'return JSON.parse(localStorage.shared).text')).toBe('h')
+  await page.close({ runBeforeUnload: true })
+  await expect.poll(() => run(other, 'return JSON.parse(localStorage.shared).text')).toBe('hello')
+})
+
+test('IndexedDB reopens after its connection is closed, and never blocks an upgrade', async () => {
+  const open = await newProfile()
+  const [page, other] = [await open(url('library.html')), await open(url('library.html'))]
+  await run(
+    page,
+    `const { transaction } = IDBDatabase.prototype
+    IDBDatabase.prototype.transaction = function (...args) { return transaction.apply((window.connection = this), args) }`,
+  )
+  await define(page, indexed)
+  const save = text =>
+    run(
+      page,
+      `store.text = '${text}'; await store.$persist.flush(); return JSON.parse(await plugins.indexedDBStorage().getItem('shared')).text`,
+    )
+  const ask = request =>
+    run(
+      other,
+      `const request = ${request}; return new Promise(done => { request.onblocked = () => done('blocked'); request.onsuccess = () => (request.result?.close(), done('done')) })`,
+    )
+  await run(page, 'connection.close()')
+  expect(await save('closed')).toBe('closed')
+  expect([await ask(`indexedDB.open('aitta', 7)`), await save('upgraded')]).toEqual(['done', 'upgraded'])
+  expect([await ask(`indexedDB.deleteDatabase('aitta')`), await save('deleted')]).toEqual(['done', 'deleted'])
+})
+
+test('two tabs and a worker share a persisted store, and closing and reopening loses nothing', async () => {
+  const open = await newProfile()
+  const join = async () => {
+    const page = await open(url('library.html'))
+    await define(page, indexed, '{ a: 0, b: 0, worker: 0 }', 'sync: true')
+    return page
+  }
+  const holds = (page, expected, code = 'toPlain(store)') =>
+    expect.poll(() => run(page, `return ${code}`), { timeout: 10_000 }).toEqual(expected)
+  const [one, two] = [await join(), await join()]
+  await run(
+    one,
+    `store.a = 1; const worker = startWorker(); worker.onmessage = event => (window.inWorker = event.data); worker.postMessage({ worker: 3 })`,
+  )
+  await run(two, 'store.b = 2')
+  const all = { a: 1, b: 2, worker: 3 }
+  await Promise.all([holds(one, all), holds(two, all), holds(one, all, 'window.inWorker')])
+  await two.close()
+  await run(one, 'store.a = 4')
+  const reopened = await join()
+  await holds(reopened, { ...all, a: 4 })
+  await run(reopened, 'await store.$persist.flush()')
+  await Promise.all([one.close(), reopened.close()])
+  await holds(await join(), { ...all, a: 4 })
+})
