@@ -10,8 +10,13 @@ let context: React.Context<Scope | undefined> | undefined
 export const scopeContext = (): React.Context<Scope | undefined> =>
   (context ??= React.createContext<Scope | undefined>(undefined))
 
-/** The scope of the nearest provider. */
-export const useScope = (): Scope | undefined => React.useContext(scopeContext())
+/**
+ * The scope of the nearest provider. Reading a context makes React look closer at every sibling on each update,
+ * so it is skipped until some provider has rendered. Only development builds check that hooks keep their order.
+ */
+export const useScope = (): Scope | undefined =>
+  // eslint-disable-next-line react-hooks/rules-of-hooks
+  context || process.env.NODE_ENV !== 'production' ? React.useContext(scopeContext()) : undefined
 
 /** The node that a hook should follow for a store, or for a part of one. */
 export const nodeFor = (source: unknown, scope: Scope | undefined, caller: string): StateNode =>

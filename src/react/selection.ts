@@ -1,8 +1,7 @@
 import { fail } from '../errors'
 import { within } from '../reactive/ambient'
-import { Computed } from '../reactive/computed'
 import type { Container } from '../reactive/containers'
-import { track } from '../reactive/graph'
+import { clock, Reader, track } from '../reactive/graph'
 import { capture, type Selection } from '../reactive/select'
 import type { Scope } from '../store/instance'
 import { useReading, type Reading } from './watcher'
@@ -12,45 +11,68 @@ type Selector = (source: Container) => unknown
 /** Turns a selector's result into what the component gets. It returns `previous` if nothing has changed. */
 export type Settle = (result: Container, previous?: Selection<Container>) => Selection<Container>
 
-/** One render's result of a selector. */
-class SelectorReading implements Reading {
+/** One render's selector. It is never linked: the hook's watcher follows what it read. */
+class SelectorReading extends Reader implements Reading {
+  override readonly getterName = 'selector'
+  checkedAt = -1
+  /** What the component got. */
+  shown: Selection<unknown> | undefined
+  hasChanged = false
+
   constructor(
     readonly source: unknown,
     readonly selector: Selector,
-    readonly selection: Computed<Selection<unknown>>,
-    readonly seen: Selection<unknown>,
-  ) {}
+    readonly settle: Settle,
+  ) {
+    super()
+  }
+
+  onDirty(): void {}
+
+  select(previous = this.shown): Selection<unknown> {
+    this.checkedAt = clock
+    return this.run(() => this.settle(this.selector(this.source), previous))
+  }
 
   replay(): void {
-    track(this.selection, this.seen)
+    for (const cell of this.cells) track(cell, undefined)
   }
 
-  isStale(): boolean {
-    return this.selection.peek() !== this.seen
+  override isStale(): boolean {
+    if (this.checkedAt !== clock) {
+      try {
+        if (this.checkedAt < 0 || super.isStale()) this.hasChanged = this.select() !== this.shown
+      } catch {
+        // If the component renders again, the selector throws there. It may be unmounted first.
+        this.hasChanged = true
+      }
+      this.checkedAt = clock
+    }
+    return this.hasChanged
   }
-}
-
-/** Apart from the hook, so that its closure cannot keep the chain of earlier renders alive. */
-function createSelection(
-  source: unknown,
-  selector: Selector,
-  settle: Settle,
-  last?: Selection<unknown>,
-): Computed<Selection<unknown>> {
-  return new Computed(() => (last = settle(selector(source), last)), 'selector')
 }
 
 /** The result of `selector`, as a snapshot that keeps its identity while its contents are the same. */
 export function useSelection(source: unknown, selector: Selector, scope?: Scope, settle: Settle = capture): Container {
   if (typeof selector !== 'function') fail('not a function', 'A selector')
   return useReading((watcher, hydrating) => {
-    const before = watcher.memo as SelectorReading | undefined
-    const reuses =
-      before && before.source === source && before.selector === selector && before.selection.scope === scope
-    const selection = reuses ? before.selection : createSelection(source, selector, settle, before?.seen)
-    selection.scope = scope
-    const seen = hydrating ? within({ scope, hydrating }, selection.fn) : selection.value
-    const reading = (watcher.memo = new SelectorReading(source, selector, selection, seen))
-    return { value: seen.value, reading }
+    let reading = watcher.memo as SelectorReading | undefined
+    if (
+      !reading ||
+      reading.source !== source ||
+      reading.selector !== selector ||
+      reading.scope !== scope ||
+      (!hydrating && reading.isStale())
+    ) {
+      const previous = reading?.shown
+      reading = new SelectorReading(source, selector, settle)
+      reading.scope = scope
+      // What hydration shows is compared with the live state once it has committed.
+      reading.shown = hydrating
+        ? within({ scope, hydrating }, () => settle(selector(source)))
+        : reading.select(previous)
+      watcher.memo = reading
+    }
+    return { value: reading.shown!.value, reading }
   })
 }

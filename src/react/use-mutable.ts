@@ -5,7 +5,7 @@ import type { Writable } from '../reactive/types'
 import type { AnyStore } from '../types'
 import { nodeFor, useScope } from './context'
 import { useView } from './use-view'
-import { Visit, type Views } from './view'
+import { Visit, Entry, type Views } from './view'
 
 /** A view that reads live state and writes to it. Its identity still follows the snapshot. */
 class MutableVisit extends Visit {
@@ -28,13 +28,13 @@ class MutableVisit extends Visit {
   }
 }
 
-function createMutableView(this: Views, node: StateNode | undefined, snapshot: Container): ReturnType<Views['create']> {
+function createMutableView(this: Views, node: StateNode | undefined, snapshot: Container): Entry {
   const visit = new MutableVisit(this, node)
-  if (node && !node.kind) return { visit, view: snapshot }
-  if (node?.kind !== 'Date') return { visit, view: new Proxy(node ? node.raw : snapshot, visit) }
+  if (node && !node.kind) return new Entry(visit, snapshot)
+  if (node?.kind !== 'Date') return new Entry(visit, new Proxy(node ? node.raw : snapshot, visit))
   // A real Date, whose methods go to the live one.
   const view = Object.defineProperty(instrument('Date', new Date(snapshot)), TARGET, { value: node.live })
-  return { visit, view }
+  return new Entry(visit, view)
 }
 
 /**

@@ -11,22 +11,37 @@ import {
   type Container,
   type Kind,
 } from '../reactive/containers'
+import { contains, including, membersOf, type Few } from '../reactive/few'
 import { clock, tick, track, type Cell } from '../reactive/graph'
 import { listMethod } from '../reactive/lists'
 import { isState, ITEMS, KEYS, nodes, TARGET, toLive, WHOLE, type StateNode } from '../reactive/node'
 import { kindOf } from '../reactive/path'
 import { derived } from '../reactive/select'
 import { readOnlyTraps, shownSnapshotOf } from '../reactive/snapshot'
+import { createStamp } from '../reactive/stamp'
 import type { Reading, Watcher } from './watcher'
 
-/** One hook's views. Each is kept for as long as the snapshot that it shows. */
+/**
+ * A view, and what has been read through it. It is a class because V8 learns to make a literal in old space
+ * when many survive, as they do at mount, and from there a dead one would keep a big list alive.
+ */
+export class Entry {
+  /** On the first entry for a snapshot: those of other hooks. */
+  others: WeakMap<Views, Entry> | undefined
+
+  constructor(
+    readonly visit: Visit,
+    readonly view: Container,
+  ) {}
+}
+
+/** What one hook's views have in common. */
 export interface Views {
   watcher: Watcher
   /** True from a hydrating render until it commits. */
   hydrating: boolean
-  cache: WeakMap<object, { view: Container; visit: Visit }>
   /** Makes a view and its record of reads. */
-  create(node: StateNode | undefined, snapshot: Container): { view: Container; visit: Visit }
+  create(node: StateNode | undefined, snapshot: Container): Entry
 }
 
 /**
@@ -35,7 +50,7 @@ export interface Views {
  */
 export class Visit implements Reading, Tracker, ProxyHandler<Container> {
   reads = new Map<Cell, unknown>()
-  children: Set<Visit> | undefined
+  children: Few<Visit>
   /** The snapshot, for as long as it has been taken but not looked into. It then counts whole. */
   unopened: Container
   /** Whether the hook's subscription was built from it, so that a later read must extend it. */
@@ -81,7 +96,7 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
     this.views.hydrating = false
     for (const [cell, seen] of this.reads) track(cell, seen)
     if (this.unopened) this.eachWhole(this.unopened, track)
-    this.children?.forEach(child => child.replay())
+    for (const child of membersOf(this.children)) child.replay()
   }
 
   isStale(): boolean {
@@ -91,7 +106,7 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
       const compare = (cell: Cell, seen: unknown): void => void (this.stale ||= !Object.is(cell.peek(), seen))
       for (const [cell, seen] of this.reads) compare(cell, seen)
       if (this.unopened) this.eachWhole(this.unopened, compare)
-      this.children?.forEach(child => (this.stale ||= child.isStale()))
+      for (const child of membersOf(this.children)) this.stale ||= child.isStale()
     }
     return this.stale
   }
@@ -127,8 +142,8 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
       return value
     }
     const { view, visit } = viewOf(this.views, node, node && isState(node, value) ? this.snapshotFor(node) : value)
-    if (!(this.children ??= new Set()).has(visit)) {
-      this.children.add(visit)
+    if (!contains(this.children, visit)) {
+      this.children = including(this.children, visit)
       if (this.followed) visit.followLate(new Set())
     }
     return view
@@ -140,7 +155,7 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
     this.followed = true
     for (const [cell, seen] of this.reads) this.addLate(cell, seen)
     if (this.unopened) this.eachWhole(this.unopened, (cell, seen) => this.addLate(cell, seen))
-    this.children?.forEach(child => child.followLate(reached))
+    for (const child of membersOf(this.children)) child.followLate(reached)
   }
 
   snapshotFor(node: StateNode): Container {
@@ -157,7 +172,9 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
       return this.wrap(this.collect(() => node.owner[key]))
     this.note(target, key)
     const value =
-      node?.exotic && accessorOf(target, key) ? this.collect(() => Reflect.get(target, key, view)) : target[key]
+      node?.mayRunAccessor(key) && accessorOf(target, key)
+        ? this.collect(() => Reflect.get(target, key, view))
+        : target[key]
     if (kind === 'Array' && typeof value === 'function') return listMethod(value)
     if (!isObject(value) || Object.isExtensible(target)) return this.wrap(value)
     // A proxy has to give a frozen object's own values as they are.
@@ -214,16 +231,20 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
   }
 }
 
+/** Each snapshot's first view, which for a row is usually its only one. Views go when their snapshot does. */
+const firstEntries = /* @__PURE__ */ createStamp<Entry>()
+
 /** The hook's view of a snapshot. One whose reads have gone stale is made anew, so that `memo` sees the change. */
-export function viewOf(
-  views: Views,
-  node: StateNode | undefined,
-  snapshot: Container,
-): { view: Container; visit: Visit } {
-  let entry = views.cache.get(snapshot)
+export function viewOf(views: Views, node: StateNode | undefined, snapshot: Container): Entry {
+  const first = firstEntries.get(snapshot)
+  const isFirst = !first || first.visit.views === views
+  let entry = isFirst ? first : first.others?.get(views)
   const isCurrent = !node || (!node.dirty && node.snapshot === snapshot)
   if (!entry || (isCurrent && entry.visit.isStale())) {
-    views.cache.set(snapshot, (entry = views.create(node, snapshot)))
+    entry = views.create(node, snapshot)
+    if (isFirst) entry.others = first?.others
+    if (isFirst) firstEntries.set(snapshot, entry)
+    else (first.others ??= new WeakMap()).set(views, entry)
     if (isObject(snapshot) && snapshot !== node?.raw) entry.visit.unopened = snapshot
     if (!isCurrent) entry.visit.checkedAt = -1
   }

@@ -1,5 +1,5 @@
 import * as React from 'react'
-import { within } from '../reactive/ambient'
+import { NOWHERE, within } from '../reactive/ambient'
 import { schedule } from '../reactive/batch'
 import { clock, Reader, readCount } from '../reactive/graph'
 import { hasKeptState } from '../reactive/snapshot'
@@ -19,7 +19,7 @@ const usedThisTick = new Set<Watcher>()
 function endTick(): void {
   const watchers = [...usedThisTick]
   usedThisTick.clear()
-  for (const watcher of watchers) watcher.rearm()
+  for (const watcher of watchers) watcher.endTick()
 }
 
 /** One hook's link between what its last committed render read and React. */
@@ -33,31 +33,36 @@ export class Watcher extends Reader {
   /** What the hook keeps from one render to the next. */
   memo: unknown
 
-  constructor() {
-    super(() => schedule(() => this.hear()))
+  onDirty(): void {
+    schedule(() => this.hear())
   }
 
-  follow(reading: Reading, listener: () => void): () => void {
+  follow(reading: Reading, listener: () => void): void {
     this.reading = reading
     this.listener = listener
     this.told = false
     this.spent = 0
-    this.cells = []
     this.link()
     this.check()
-    return () => this.unlink()
+  }
+
+  /** React does this before each `follow` too, so the links are kept until the tick ends without one. */
+  readonly leave = (): void => {
+    this.listener = undefined
+    this.awaitTick()
   }
 
   /** Subscribes to what the render has read by now, and tells React if any of it has changed. */
   check(): void {
     const reading = this.reading!
+    const isStale = reading.isStale()
     this.dirty = false
     this.run(() => reading.replay())
-    if (reading.isStale()) this.tell()
+    if (isStale) this.tell()
   }
 
   hear(): void {
-    if (!this.linked || this.told) return
+    if (!this.listener || this.told) return
     // Checking a getter over n rows after each of n unbatched writes would be quadratic.
     if (this.spent > CHECK_BUDGET) return this.tell()
     const before = readCount
@@ -79,26 +84,30 @@ export class Watcher extends Reader {
     usedThisTick.add(this)
   }
 
-  /** If React was told and has not committed, as when a render suspends, the next write must still get through. */
-  rearm(): void {
+  endTick(): void {
     this.spent = 0
-    if (!this.told || !this.linked) return
-    this.told = false
-    for (const cell of this.cells) cell.peek()
-    if (this.dirty) this.tell()
+    if (!this.listener) {
+      this.unlink()
+      this.cells = []
+      this.seen = []
+      this.reading = undefined
+    } else if (this.told) {
+      // React has not committed, as when a render suspends. The next write must still get through.
+      this.told = false
+      for (const cell of this.cells) cell.peek()
+      if (this.dirty) this.tell()
+    }
   }
 }
 
-const createWatcher = (): Watcher => new Watcher()
-
 /** The one hook under all the others: runs `read`, and renders again when what it read has changed. */
 export function useReading<T>(read: (watcher: Watcher, hydrating: boolean) => { value: T; reading: Reading }): T {
-  const [watcher] = React.useState(createWatcher)
+  const watcher = (React.useRef<Watcher>(undefined).current ??= new Watcher())
   let reading: Reading | undefined = undefined
   let checkedAt = clock
   let hydrating = false
   React.useSyncExternalStore(
-    listener => watcher.follow(reading!, listener),
+    listener => (watcher.follow(reading!, listener), watcher.leave),
     () => {
       // Before it commits a concurrent render, React asks here whether the render has torn.
       if (reading && reading !== watcher.reading && checkedAt !== clock) {
@@ -112,7 +121,7 @@ export function useReading<T>(read: (watcher: Watcher, hydrating: boolean) => { 
       return watcher.version
     },
   )
-  const result = within({ hydrating }, () => read(watcher, hydrating))
+  const result = within(hydrating ? { hydrating } : NOWHERE, () => read(watcher, hydrating))
   reading = result.reading
   return result.value
 }

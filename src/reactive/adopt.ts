@@ -1,7 +1,18 @@
 import { subscribe } from 'valtio/vanilla'
 import { deeper, fail } from '../errors'
 import { instrument } from './collections'
-import { classify, copyOf, isData, isObject, isProxied, keysIn, mapIn, type Container, type Kind } from './containers'
+import {
+  classify,
+  copyOf,
+  isData,
+  isObject,
+  isProxied,
+  keysIn,
+  mapIn,
+  ownAccessors,
+  type Container,
+  type Kind,
+} from './containers'
 import { isWithin, wake } from './links'
 import { isState, nodes, StateNode, unwrap } from './node'
 import { isCurrent } from './snapshot'
@@ -13,7 +24,7 @@ import { touch } from './write'
 export type Copies = Map<object, unknown>
 
 function holdAsItIs(value: object): object {
-  nodes.set(value, new StateNode(value))
+  nodes.set(value, new StateNode(value), true)
   if (isValtioProxy(value)) subscribe(value, () => touch(value), true)
   return value
 }
@@ -31,13 +42,15 @@ function inspect(kind: Kind, value: Container): { exotic: boolean; writable: boo
 }
 
 /**
- * Turns `value` into state and returns its live form. With `copies`, what is not state already is copied.
+ * Turns values into state and returns their live forms. With `copies`, what is not state already is copied.
  * A snapshot is always copied, except for the unchanged parts of what it replaces, which keep their nodes.
  */
-export function adopt(value: unknown, replaced: unknown[] = [], copies?: Copies): Container {
-  if (!isObject(value)) return value
+export function adopt(values: unknown[], replaced: unknown[], copies?: Copies): Container[] {
+  return values.some(isObject) ? adoptObjects(values, new Set(replaced), copies) : values
+}
+
+function adoptObjects(values: unknown[], outgoing: Set<unknown>, copies?: Copies): Container[] {
   const made = copies ?? new Map()
-  const outgoing = new Set(replaced)
   const enter = (given: unknown, copying: boolean, depth: number): unknown => {
     if (!isObject(given)) return given
     const source = unwrap(given)
@@ -52,6 +65,7 @@ export function adopt(value: unknown, replaced: unknown[] = [], copies?: Copies)
     const raw = copying ? copyOf(kind, source, exotic ? isData : undefined) : source
     const node = new StateNode(raw, kind)
     node.exotic = exotic
+    if (exotic) node.accessors = ownAccessors(raw)
     node.live = isProxied(kind) ? new Proxy(raw, new Traps(node)) : instrument(kind, raw)
     if (kind === 'Map') node.hasObjectKeys = keysIn(kind, raw).some(key => Object(key) === key)
     nodes.set(node.live, node)
@@ -59,22 +73,22 @@ export function adopt(value: unknown, replaced: unknown[] = [], copies?: Copies)
     else nodes.set(raw, node)
     try {
       const next = deeper(depth)
-      mapIn(kind, raw, child => enter(child, copying, next))
+      mapIn(kind, raw, child => enter(child, copying, next), !node.accessors)
     } catch (error) {
-      nodes.delete(raw)
+      nodes.set(raw, undefined)
       throw error
     }
     introduceToValtio(node)
     return node.live
   }
-  return enter(value, !!copies, 0)
+  return values.map(value => enter(value, !!copies, 0))
 }
 
 /** The node for a copy of `state`, ready to be given an owner. */
 export function createRoot(state: object): StateNode {
   // Live state would be shared instead of copied, so its top level is copied first.
-  const source = isValtioProxy(state) || nodes.has(state) ? { ...state } : state
-  const root = nodes.get(adopt(source, [], new Map()))!
+  const source = isValtioProxy(state) || nodes.get(state) ? { ...state } : state
+  const root = nodes.get(adopt([source], [], new Map())[0])!
   root.owner = root.live
   wake(root)
   return root

@@ -20,8 +20,20 @@ export interface Ambient {
   origin?: string
 }
 
+/** Ambient values of one fixed shape, which keeps the hot paths that read them fast. */
+export const ambientFor = (
+  tracker?: Tracker,
+  scope?: object,
+  hydrating?: boolean,
+  action?: string,
+  origin?: string,
+): Ambient => ({ tracker, scope, hydrating, action, origin })
+
+/** The ambient values of code that nothing encloses. */
+export const NOWHERE: Ambient = /* @__PURE__ */ ambientFor()
+
 /** The current ambient values. Replaced as a whole, never edited. */
-export let ambient: Ambient = {}
+export let ambient: Ambient = NOWHERE
 
 /** Runs `fn` with exactly these ambient values. */
 export function within<T>(next: Ambient, fn: () => T): T {

@@ -1,5 +1,5 @@
 import { fail, safely } from '../errors'
-import { ambient, within } from './ambient'
+import { ambient, NOWHERE, within } from './ambient'
 
 const MAX_CASCADE = 100
 
@@ -66,6 +66,17 @@ function finish(): void {
   if (errors.length) throw errors[0]
 }
 
+/** `batch` without a closure, for the hot paths. It must be followed by `endBatch`, whatever is thrown. */
+export function beginBatch(): void {
+  depth++
+}
+
+/** Ends what `beginBatch` began. The outermost one runs the commits and the jobs. */
+export function endBatch(): void {
+  if (depth === 1 && (jobs.length || commits.size)) within(NOWHERE, finish)
+  else depth--
+}
+
 /**
  * Runs `fn` as one batch, across stores: effects, listeners and React hear of its writes once, at the end.
  *
@@ -73,11 +84,10 @@ function finish(): void {
  * batch(() => { cart.coupon = ''; user.name = '' })
  */
 export function batch<T>(fn: () => T): T {
-  depth++
+  beginBatch()
   try {
     return fn()
   } finally {
-    if (depth === 1 && (jobs.length || commits.size)) within({}, finish)
-    else depth--
+    endBatch()
   }
 }

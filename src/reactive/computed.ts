@@ -1,6 +1,7 @@
 import { fail } from '../errors'
 import { ambient } from './ambient'
-import { batch } from './batch'
+import { beginBatch, endBatch } from './batch'
+import { excluding, including, membersOf, type Few } from './few'
 import { clock, Reader, track, type Cell } from './graph'
 import { trackOpaque } from './node'
 
@@ -11,7 +12,7 @@ class Failure {
 /** A cached function of state. It is linked while something linked reads it, or while it is pinned. */
 export class Computed<T> extends Reader implements Cell {
   mark = 0
-  readers?: Set<Reader>
+  readers: Few<Reader>
   result: unknown
   checkedAt = -1
   running = false
@@ -21,8 +22,12 @@ export class Computed<T> extends Reader implements Cell {
     readonly fn: () => T,
     name: string,
   ) {
-    super(() => this.readers?.forEach(reader => reader.notify()))
+    super()
     this.getterName = name
+  }
+
+  onDirty(): void {
+    for (const reader of membersOf(this.readers)) reader.notify()
   }
 
   get value(): T {
@@ -39,11 +44,13 @@ export class Computed<T> extends Reader implements Cell {
   peek(): unknown {
     // Inside a cycle there is no value yet; a fresh object equals nothing seen before or after.
     if (this.running) return {}
-    if (this.linked ? this.dirty : this.checkedAt !== clock) batch(() => this.refresh())
+    if (this.linked ? this.dirty : this.checkedAt !== clock) this.refresh()
     return this.result
   }
 
   refresh(): void {
+    // A batch, in case the getter starts an effect that writes: nobody may read the getter meanwhile.
+    beginBatch()
     this.running = true
     try {
       if (this.checkedAt < 0 || this.isStale()) this.result = this.run(this.fn)
@@ -52,11 +59,12 @@ export class Computed<T> extends Reader implements Cell {
     }
     this.running = this.dirty = false
     this.checkedAt = clock
+    endBatch()
   }
 
   /** Links or unlinks, as its readers and its pin require. */
   relink(): void {
-    if (!this.pinned && !this.readers?.size) {
+    if (!this.pinned && !this.readers) {
       this.unlink()
     } else if (!this.linked) {
       this.dirty = this.checkedAt !== clock
@@ -65,7 +73,7 @@ export class Computed<T> extends Reader implements Cell {
   }
 
   attach(reader: Reader): Cell {
-    ;(this.readers ??= new Set()).add(reader)
+    this.readers = including(this.readers, reader)
     this.relink()
     // A dirty getter passes no news on, so it must not be dirty behind a reader that is not.
     this.peek()
@@ -73,7 +81,8 @@ export class Computed<T> extends Reader implements Cell {
   }
 
   detach(reader: Reader): void {
-    if (this.readers?.delete(reader)) this.relink()
+    this.readers = excluding(this.readers, reader)
+    this.relink()
   }
 }
 

@@ -39,14 +39,13 @@ export function callNative(kind: Kind, container: Container, name: PropertyKey, 
 }
 
 /** The container's keys. A member of a `Set` is its own key. */
-export const keysIn = (kind: Kind | undefined, container: Container): unknown[] =>
-  kind === 'Object'
-    ? Object.keys(container)
-    : kind === 'Array'
-      ? Array.from(container, (_, index) => index)
-      : isCollection(kind)
-        ? [...callNative(kind!, container, 'keys')]
-        : []
+export function keysIn(kind: Kind | undefined, container: Container): unknown[] {
+  if (kind === 'Object') return Object.keys(container)
+  if (isCollection(kind)) return [...callNative(kind!, container, 'keys')]
+  const indexes: number[] = []
+  if (kind === 'Array') for (let i = 0; i < container.length; i++) indexes.push(i)
+  return indexes
+}
 
 /** The container's own value at `key`, or `ABSENT`. Runs no accessor. A `Date` has one value, its time. */
 export function getIn(kind: Kind | undefined, container: Container, key: Container): unknown {
@@ -73,8 +72,13 @@ export function putIn(kind: Kind | undefined, container: Container, key: Contain
   else Object.defineProperty(container, key, { value, writable: true, enumerable: true, configurable: true })
 }
 
-/** Replaces each child of `container`, in place and in order. */
-export function mapIn(kind: Kind, container: Container, map: (child: unknown, key: unknown) => unknown): void {
+/** Replaces each object inside `container`, in place and in order. It is faster if told that there is no accessor. */
+export function mapIn(
+  kind: Kind,
+  container: Container,
+  map: (child: unknown, key: unknown) => unknown,
+  isDataOnly?: boolean,
+): void {
   const keys = keysIn(kind, container)
   if (kind === 'Set') {
     const members = keys.map(member => map(member, member))
@@ -83,7 +87,7 @@ export function mapIn(kind: Kind, container: Container, map: (child: unknown, ke
     return
   }
   for (const key of keys) {
-    const child = getIn(kind, container, key)
+    const child = isDataOnly && isProxied(kind) ? container[key as string] : getIn(kind, container, key)
     if (!isObject(child)) continue
     const next = map(child, key)
     if (next !== child) putIn(kind, container, key, next)
@@ -133,4 +137,10 @@ export function accessorOf(object: object | null, key: PropertyKey): PropertyDes
     const descriptor = Object.getOwnPropertyDescriptor(object, key)
     if (descriptor) return 'value' in descriptor ? undefined : descriptor
   }
+}
+
+/** The keys of an object's own accessors, if it has any. */
+export function ownAccessors(object: object): Set<unknown> | undefined {
+  const keys = Reflect.ownKeys(object).filter(key => accessorOf(object, key))
+  return keys.length ? new Set(keys) : undefined
 }

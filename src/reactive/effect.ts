@@ -5,33 +5,41 @@ import { batch, schedule } from './batch'
 import { clock, Reader } from './graph'
 import { select, type Selection } from './select'
 
-/** Each effect's way to run now if it is due, so that an outer effect goes before the ones it would end. */
-const updates = new WeakMap<object, () => void>()
+/** Calls `react` now, and after each batch that changes what it read. Ends with the effect around it. */
+class Reaction extends Reader {
+  readonly outer = ambient.tracker
 
-/** Calls `react` now, and after each batch that changes what its reader saw. Ends with the effect around it. */
-function startReaction(react: (reader: Reader) => void, onStop?: () => void): () => void {
-  const outer = ambient.tracker
-  const reader = new Reader(() => schedule(update))
-  const update = (): void => {
-    updates.get(outer!)?.()
-    if (!reader.dirty || !reader.linked) return
-    reader.dirty = false
-    if (reader.isStale()) react(reader)
+  constructor(readonly react: (reader: Reader) => void) {
+    super()
   }
-  const stop = (): void => {
-    reader.unlink()
-    onStop?.()
+
+  onDirty(): void {
+    schedule(() => this.update())
   }
-  updates.set(reader, update)
-  outer?.cleanups?.push(stop)
-  reader.link()
-  try {
-    react(reader)
-  } catch (error) {
-    stop()
-    throw error
+
+  update(): void {
+    // An outer effect goes first, since it may end this one.
+    if (this.outer instanceof Reaction) this.outer.update()
+    if (!this.dirty || !this.linked) return
+    this.dirty = false
+    if (this.isStale()) this.react(this)
   }
-  return stop
+
+  start(onStop?: () => void): () => void {
+    const stop = (): void => {
+      this.unlink()
+      onStop?.()
+    }
+    this.outer?.cleanups?.push(stop)
+    this.link()
+    try {
+      this.react(this)
+    } catch (error) {
+      stop()
+      throw error
+    }
+    return stop
+  }
 }
 
 /**
@@ -45,25 +53,23 @@ export function effect(fn: () => unknown): () => void {
   if (typeof fn !== 'function') fail('not a function', 'The argument of effect()')
   const cleanups: (() => void)[] = []
   const cleanUp = (): void => untracked(() => cleanups.splice(0).forEach(safely))
-  return startReaction(
-    reader =>
-      batch(() => {
-        // While it counts as dirty, the effect's own writes cannot schedule it.
-        reader.dirty = true
-        reader.cleanups = cleanups
-        cleanUp()
-        const startedAt = clock
-        try {
-          const cleanup = reader.run(fn)
-          if (typeof cleanup === 'function') cleanups.push(cleanup as () => void)
-        } finally {
-          if (clock !== startedAt) reader.seen = reader.cells.map(cell => cell.peek())
-          reader.dirty = false
-          if (!reader.linked) cleanUp()
-        }
-      }),
-    cleanUp,
-  )
+  return new Reaction(reader =>
+    batch(() => {
+      // While it counts as dirty, the effect's own writes cannot schedule it.
+      reader.dirty = true
+      reader.cleanups = cleanups
+      cleanUp()
+      const startedAt = clock
+      try {
+        const cleanup = reader.run(fn)
+        if (typeof cleanup === 'function') cleanups.push(cleanup as () => void)
+      } finally {
+        if (clock !== startedAt) reader.seen = reader.cells.map(cell => cell.peek())
+        reader.dirty = false
+        if (!reader.linked) cleanUp()
+      }
+    }),
+  ).start(cleanUp)
 }
 
 /**
@@ -81,11 +87,11 @@ export function watch<T>(
   if (typeof source !== 'function' || typeof listener !== 'function') fail('not a function', 'A source or listener')
   const selection = select(source)
   let last: Selection<Snapshot<T>> | undefined
-  return startReaction(reader => {
+  return new Reaction(reader => {
     const previous = last
     const next = (last = reader.run(() => selection.value))
     if (previous ? previous !== next : options?.immediate) {
       within({ scope: reader.scope }, () => safely(() => listener(next.value, previous?.value)))
     }
-  })
+  }).start()
 }

@@ -2,7 +2,7 @@ import { deeper } from '../errors'
 import { batch } from './batch'
 import { keysIn, type Container } from './containers'
 import { tick } from './graph'
-import { nodeOf, nodes, type StateNode } from './node'
+import { ITEMS, nodeOf, nodes, type StateNode } from './node'
 import { invalidate, snapshotOf } from './snapshot'
 import type { Edit } from './write'
 
@@ -29,7 +29,7 @@ export let sharingCount = 0
 /** Calls `visit` for each child that has a node. */
 export function eachChild(node: StateNode, visit: (child: StateNode, key: unknown) => void): void {
   for (const key of keysIn(node.kind, node.raw)) {
-    const child = nodes.get(node.read(key) as object)
+    const child = nodes.get(node.read(key))
     if (child) visit(child, key)
   }
 }
@@ -95,7 +95,7 @@ export function release(start: StateNode): void {
     if (!node.kind || !node.awake || isWithin(node, isRoot)) continue
     node.awake = false
     tick()
-    batch(() => invalidate(node))
+    batch(() => invalidate(node, ITEMS))
     eachChild(node, child => {
       removePlace(node, child)
       pending.add(child)
@@ -106,14 +106,14 @@ export function release(start: StateNode): void {
 /** Brings the links up to date with an edit. */
 export function relink({ node, key, removed, added }: Edit): void {
   if (!node.awake) return
-  added.forEach((value, offset) => {
-    const child = nodes.get(value as object)
-    if (!child) return
-    addPlace(node, child, offset ? (key as number) + offset : key)
+  for (let i = 0; i < added.length; i++) {
+    const child = nodes.get(added[i])
+    if (!child) continue
+    addPlace(node, child, i ? (key as number) + i : key)
     wake(child, node.flags)
-  })
+  }
   for (const value of removed) {
-    const child = nodes.get(value as object)
+    const child = nodes.get(value)
     if (!child) continue
     removePlace(node, child)
     release(child)

@@ -1,9 +1,11 @@
 import { getUntracked } from 'proxy-compare'
 import { ambient } from './ambient'
 import { ABSENT, getIn, isObject, keysIn, type Container, type Kind } from './containers'
-import { track, type Cell, type Reader } from './graph'
+import { excluding, including, membersOf, type Few } from './few'
+import type { Cell, Reader } from './graph'
 import { release, type Observer } from './links'
 import { snapshotOf } from './snapshot'
+import { createStamp } from './stamp'
 import type { Interceptor } from './types'
 import { WeakKeys } from './weak-keys'
 
@@ -28,7 +30,10 @@ export class StateNode {
   live: Container
   /** Weak for an opaque node: a module's constant must not keep every store that held it alive. */
   parents: Map<StateNode, Place> | WeakKeys<StateNode, Place>
+  /** Made when a second key is read. Until then, `lastCell` is the only cell. */
   cells: Map<unknown, KeyCell> | undefined
+  /** A getter over many rows reads the same key of each every time, and so finds its cell with no lookup. */
+  lastCell: KeyCell | undefined
   /** The clock at the last write, and at the last one that added or removed a key. */
   editedAt = 0
   reshapedAt = 0
@@ -41,8 +46,10 @@ export class StateNode {
   awake = false
   /** `OBSERVED` and `INTERCEPTED`, inherited from every parent. */
   flags = 0
-  /** Whether it has accessors or a class, which rule out the fast ways to read and copy. */
+  /** Whether it has a class or accessors, which rule out a plain spread as a copy. */
   exotic = false
+  /** The keys of its own accessors. */
+  accessors: Set<unknown> | undefined
   holdsOpaque = false
   /** For a `Map`: whether it has had a key that a path cannot name. */
   declare hasObjectKeys?: boolean
@@ -64,22 +71,42 @@ export class StateNode {
 
   /** The own value at `key`, or `ABSENT`. Untracked. */
   read(key: Container): unknown {
-    if (this.kind === 'Object' && !this.exotic) return Object.hasOwn(this.raw, key) ? this.raw[key] : ABSENT
-    return getIn(this.kind, this.raw, key)
+    if (this.kind !== 'Object' || this.accessors?.has(key)) return getIn(this.kind, this.raw, key)
+    return Object.hasOwn(this.raw, key) ? this.raw[key] : ABSENT
+  }
+
+  /** Whether `raw[key]` may run an accessor, its own or its class's. */
+  mayRunAccessor(key: Container): boolean {
+    return this.exotic && (!!this.accessors?.has(key) || !Object.hasOwn(this.raw, key))
+  }
+
+  findCell(key: unknown): KeyCell | undefined {
+    const { lastCell } = this
+    return lastCell && Object.is(lastCell.key, key) ? lastCell : this.cells?.get(key)
   }
 
   cell(key: unknown): KeyCell {
-    let cell = (this.cells ??= new Map()).get(key)
-    if (!cell) this.cells.set(key, (cell = new KeyCell(this, key)))
-    return cell
+    let cell = this.findCell(key)
+    if (!cell) {
+      cell = new KeyCell(this, key)
+      if (this.lastCell) this.cells ??= new Map().set(this.lastCell.key, this.lastCell)
+      this.cells?.set(key, cell)
+    }
+    return (this.lastCell = cell)
   }
 
-  /** Makes the running getter, selector or effect depend on `key`. */
-  track(key: unknown): void {
-    if (!ambient.tracker) return
+  dropCell(cell: KeyCell): void {
+    this.cells?.delete(cell.key)
+    if (this.lastCell === cell) this.lastCell = undefined
+  }
+
+  /** Makes the running getter, selector or effect depend on `key`. Its own value, if known, saves a read. */
+  track(key: unknown, known?: unknown): void {
+    const { tracker } = ambient
+    if (!tracker) return
     const cell = this.cell(key)
-    const seen = cell.peek()
-    track(cell, seen)
+    const seen = known ?? cell.peek()
+    tracker.add(cell, seen)
     if (!this.holdsOpaque) return
     if (key !== ITEMS) trackOpaque(seen)
     else for (const each of keysIn(this.kind, this.raw)) trackOpaque(this.read(each))
@@ -87,16 +114,16 @@ export class StateNode {
 
   /** Tells the readers of `key` that it may have changed. */
   notify(key: unknown): void {
-    const cell = this.cells?.get(key)
-    if (cell?.readers) for (const reader of cell.readers) reader.notify()
-    else if (cell) this.cells!.delete(key)
+    const cell = this.findCell(key)
+    if (cell?.readers) for (const reader of membersOf(cell.readers)) reader.notify(key === WHOLE ? undefined : cell)
+    else if (cell) this.dropCell(cell)
   }
 }
 
 /** One key of one node. It holds no value, so it can be dropped when unread and made again. */
 class KeyCell implements Cell {
   mark = 0
-  readers: Set<Reader> | undefined
+  readers: Few<Reader>
 
   constructor(
     readonly node: StateNode,
@@ -105,6 +132,7 @@ class KeyCell implements Cell {
 
   peek(): unknown {
     const { node, key } = this
+    if (typeof key !== 'symbol') return node.read(key)
     return key === ITEMS
       ? node.editedAt
       : key === KEYS
@@ -116,24 +144,23 @@ class KeyCell implements Cell {
 
   attach(reader: Reader): Cell {
     const cell = this.readers ? this : this.node.cell(this.key)
-    ;(cell.readers ??= new Set()).add(reader)
+    cell.readers = including(cell.readers, reader)
     return cell
   }
 
   detach(reader: Reader): void {
-    if (!this.readers?.delete(reader) || this.readers.size) return
-    this.readers = undefined
+    if (!this.readers || (this.readers = excluding(this.readers, reader))) return
     if (this.key === WHOLE) release(this.node)
-    else if (typeof this.key !== 'symbol' && this.node.read(this.key) === ABSENT) this.node.cells!.delete(this.key)
+    else if (typeof this.key !== 'symbol' && this.node.read(this.key) === ABSENT) this.node.dropCell(this)
   }
 }
 
 /** Finds the node from a live object, an adopted one, a store or a snapshot. */
-export const nodes = new WeakMap<object, StateNode>()
+export const nodes = /* @__PURE__ */ createStamp<StateNode>()
 
 /** What a hook's view, ours or valtio's, stands for. Any other value is returned as it is. */
 export const unwrap = (value: Container): Container =>
-  !isObject(value) || nodes.has(value) ? value : (getUntracked(value) ?? (value as Container)[TARGET] ?? value)
+  !isObject(value) || nodes.get(value) ? value : (getUntracked(value) ?? (value as Container)[TARGET] ?? value)
 
 /** The node behind any form of a state object. */
 export const nodeOf = (value: Container): StateNode | undefined => nodes.get(value) ?? nodes.get(unwrap(value))

@@ -3,6 +3,7 @@ import { classify, isObject, putIn, type Container } from './containers'
 import { sharingCount } from './links'
 import { nodes, type StateNode } from './node'
 import { settled } from './plain'
+import { createStamp } from './stamp'
 
 // docs/record-format.md describes this text. What it once wrote, it must always read.
 const TAG = '$aitta'
@@ -19,7 +20,7 @@ function encodePrimitive(value: unknown): string | undefined {
 }
 
 /** The text of snapshots in which nothing is shared. It holds until some object gains a second place. */
-const texts = new WeakMap<object, { text: string; sharingCount: number }>()
+const texts = /* @__PURE__ */ createStamp<{ text: string; sharingCount: number }>()
 
 function hasOnePlace(node: StateNode | undefined, snapshot: unknown): boolean {
   if (!node?.kind || node.dirty || node.snapshot !== snapshot || node.owner) return false

@@ -4,7 +4,7 @@ import { ambient } from './ambient'
 import { instrument } from './collections'
 import { copyOf, getIn, hasSameChildren, isProxied, mapIn, putIn, type Container } from './containers'
 import { eachChild, hintedPlace, wake } from './links'
-import { nodes, WHOLE, type StateNode } from './node'
+import { ITEMS, nodes, WHOLE, type StateNode } from './node'
 import { isValtioProxy } from './valtio'
 
 const refuse = (): never => fail('write to snapshot')
@@ -21,25 +21,32 @@ export const readOnlyTraps: ProxyHandler<object> = {
 /** Each open undo log's notes of the snapshots replaced since it began, so that an undo gives them back. */
 export const superseded = new Set<Map<StateNode, [snapshot: unknown, copy: unknown]>>()
 
-/** Marks a node's snapshot as wrong at `keys`, or at all of them, and so on up every parent that was right. */
-export function invalidate(start: StateNode, ...keys: [key?: unknown]): void {
-  const stale: StateNode[] = []
-  const mark = (node: StateNode, place?: { key: unknown }): void => {
-    if (!node.dirty) stale.push(node)
-    if (!place || node.kind === 'Set') node.dirty = true
-    else if (node.dirty !== true) node.dirty = (node.dirty ?? new Set()).add(place.key)
-  }
-  mark(start, keys.length ? { key: keys[0] } : undefined)
+/** Notes that the snapshot is wrong at `key`. Returns whether it was right before. */
+function markDirty(node: StateNode, key: unknown): boolean {
+  const { dirty } = node
+  if (key === ITEMS || node.kind === 'Set') node.dirty = true
+  else if (dirty !== true) node.dirty = (dirty ?? new Set()).add(key)
+  return !dirty
+}
+
+/** Marks a node's snapshot as wrong at `key`, or with `ITEMS` at every key, and so on up every parent that was right. */
+export function invalidate(start: StateNode, key: unknown): void {
+  if (!markDirty(start, key)) return
+  const stale = [start]
   for (const node of stale) {
     node.notify(WHOLE)
-    for (const parent of node.parents.keys()) mark(parent, hintedPlace(parent, node))
+    for (const parent of node.parents.keys()) {
+      // A parent that is wrong everywhere needs no hint.
+      const place = parent.dirty !== true && hintedPlace(parent, node)
+      if (markDirty(parent, place ? place.key : ITEMS)) stale.push(parent)
+    }
   }
 }
 
 /** Gives the node's next snapshot a new identity, though its children may be the same. */
 export function renew(node: StateNode): void {
   node.copy = undefined
-  invalidate(node)
+  invalidate(node, ITEMS)
 }
 
 /** Whether `snapshot` shows the node as it is now. */
@@ -56,7 +63,7 @@ export function snapshotOf(node: StateNode, depth = 0): Container {
   const { kind, raw, dirty, snapshot: lastSnapshot, copy: lastCopy } = node
   if (!dirty) return lastSnapshot
   if (!kind) {
-    nodes.set((node.snapshot = isValtioProxy(raw) ? valtioSnapshot(raw) : raw), node)
+    nodes.set((node.snapshot = isValtioProxy(raw) ? valtioSnapshot(raw) : raw), node, true)
     node.dirty = undefined
     return node.snapshot
   }
@@ -74,12 +81,17 @@ export function snapshotOf(node: StateNode, depth = 0): Container {
   let changed = false
   try {
     if (dirty === true) {
-      mapIn(kind, copy, (value, key) => {
-        const child = nodes.get(value as object)
-        if (!child) return value
-        child.parents.get(node)!.key = key
-        return snapshotOf(child, depth)
-      })
+      mapIn(
+        kind,
+        copy,
+        (value, key) => {
+          const child = nodes.get(value)
+          if (!child) return value
+          child.parents.get(node)!.key = key
+          return snapshotOf(child, depth)
+        },
+        !node.accessors,
+      )
       changed = !lastCopy || !hasSameChildren(kind, copy, lastCopy)
     } else {
       for (const key of dirty) {

@@ -6,36 +6,44 @@ import { listMethod } from './lists'
 import { KEYS, type StateNode } from './node'
 import { redefine, write } from './write'
 
+/** Tracks `key`, and gives the object to read it from. */
+function sourceFor(node: StateNode, key: unknown): Container {
+  if (ambient.hydrating && node.kept) return node.kept
+  node.track(key)
+  return node.raw
+}
+
+/** What `node.live[key]` gives. */
+export function readKey(node: StateNode, key: PropertyKey): Container {
+  if (!node.exotic && !(node.flags & INTERCEPTS_READS) && !ambient.hydrating && key !== '__proto__') {
+    // The common case, read once. All that a plain object inherits is functions.
+    const data = node.raw[key]
+    if (typeof data !== 'function') return (node.track(key, data), data)
+  }
+  const source = sourceFor(node, key)
+  const value = source === node.raw && node.mayRunAccessor(key) ? Reflect.get(source, key, node.live) : source[key]
+  if (typeof value === 'function') return node.kind === 'Array' ? listMethod(value) : value
+  return node.flags & INTERCEPTS_READS ? interceptRead(node, key, value) : value
+}
+
 /** The proxy handler of a live object or list. */
 export class Traps implements ProxyHandler<Container> {
   constructor(readonly node: StateNode) {}
 
-  /** Tracks `key`, and gives the object to read it from. */
-  source(key: unknown): Container {
-    const { node } = this
-    if (ambient.hydrating && node.kept) return node.kept
-    node.track(key)
-    return node.raw
-  }
-
   get(_: Container, key: PropertyKey): unknown {
-    const { node } = this
-    const source = this.source(key)
-    const value = node.exotic && source === node.raw ? Reflect.get(source, key, node.live) : source[key]
-    if (typeof value === 'function') return node.kind === 'Array' ? listMethod(value) : value
-    return node.flags & INTERCEPTS_READS ? interceptRead(node, key, value) : value
+    return readKey(this.node, key)
   }
 
   has(_: Container, key: PropertyKey): boolean {
-    return key in this.source(key)
+    return key in sourceFor(this.node, key)
   }
 
   ownKeys(): (string | symbol)[] {
-    return Reflect.ownKeys(this.source(KEYS))
+    return Reflect.ownKeys(sourceFor(this.node, KEYS))
   }
 
   getOwnPropertyDescriptor(raw: Container, key: PropertyKey): PropertyDescriptor | undefined {
-    const source = this.source(KEYS)
+    const source = sourceFor(this.node, KEYS)
     return Reflect.getOwnPropertyDescriptor(key === 'length' ? raw : source, key)
   }
 
@@ -52,8 +60,9 @@ export class Traps implements ProxyHandler<Container> {
   defineProperty(raw: Container, key: PropertyKey, descriptor: PropertyDescriptor): boolean {
     if ('value' in descriptor) return this.set(raw, key, descriptor.value)
     if (descriptor.get || descriptor.set) write(this.node, key, ABSENT)
+    Object.defineProperty(raw, key, descriptor)
     redefine(this.node)
-    return Reflect.defineProperty(raw, key, descriptor)
+    return true
   }
 
   setPrototypeOf(raw: Container, prototype: object | null): boolean {

@@ -1,6 +1,6 @@
 import { ABSENT, keysIn, putIn } from './containers'
 import { observe, type Observer } from './links'
-import { nodes, type StateNode } from './node'
+import { ITEMS, nodes, type StateNode } from './node'
 import { invalidate, superseded } from './snapshot'
 import { isSplice, perform } from './write'
 
@@ -28,7 +28,7 @@ export function openSavepoint(root: StateNode): Savepoint {
     lastEdit = edit
     // A removed object comes back with the undo, so what happens to it meanwhile is noted too.
     for (const value of removed) {
-      const child = nodes.get(value as object)
+      const child = nodes.get(value)
       if (child) stops.push(observe(child, note))
     }
     const order = !added.length && !isSplice(edit) && !ordered.has(node) && ordered.add(node) && keysIn(kind, raw)
@@ -40,7 +40,7 @@ export function openSavepoint(root: StateNode): Savepoint {
         putIn(kind, raw, each, ABSENT)
         putIn(kind, raw, each, value)
       }
-      if (order) invalidate(node)
+      if (order) invalidate(node, ITEMS)
       node.editedAt = editedAt
       node.reshapedAt = reshapedAt
     })
@@ -60,7 +60,7 @@ export function openSavepoint(root: StateNode): Savepoint {
       for (const step of steps.reverse()) step()
       close()
       for (const [node, [snapshot, copy]] of snapshots) {
-        invalidate(node)
+        invalidate(node, ITEMS)
         node.snapshot = snapshot
         node.copy = copy
       }

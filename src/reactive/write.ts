@@ -1,7 +1,7 @@
 import { fail } from '../errors'
 import { adopt, type Copies } from './adopt'
-import { assertWritable, batch } from './batch'
-import { ABSENT, accessorOf, isProxied, putIn, type Container } from './containers'
+import { assertWritable, batch, beginBatch, endBatch } from './batch'
+import { ABSENT, accessorOf, isProxied, ownAccessors, putIn, type Container } from './containers'
 import { tick } from './graph'
 import { announceToInterceptors, passesInterceptors } from './intercept'
 import { INTERCEPTS_WRITES, OBSERVED, relink, routesTo } from './links'
@@ -41,48 +41,49 @@ function splice({ node, key, removed, added }: Edit): void {
     raw.length = start + added.length + tailLength
     tail.forEach((item: unknown, i: number) => (raw[start + added.length + i] = item))
   }
-  if (shifts && tailLength) invalidate(node)
+  if (shifts && tailLength) invalidate(node, ITEMS)
   else for (let i = start; i < end; i++) invalidate(node, i)
-  if (!cells) return
   if (shifts) node.notify('length')
-  if (end - start > cells.size) for (const each of cells.keys()) node.notify(each)
+  if (!cells) node.notify(node.lastCell?.key)
+  else if (end - start > cells.size) for (const each of cells.keys()) node.notify(each)
   else for (let i = start; i < end; i++) node.notify(`${i}`)
 }
 
-/** Runs `change` between the two calls to the edit's observers. */
-function observed(edit: Edit, change: () => void): void {
+/** Tells the observers of an edit that is about to happen, and gathers what they want called after it. */
+function announce(edit: Edit): ((() => void) | void)[] | undefined {
+  if (!(edit.node.flags & OBSERVED)) return
   const afterwards: ((() => void) | void)[] = []
-  if (edit.node.flags & OBSERVED) {
-    for (const [ancestor, routes] of routesTo(edit.node)) {
-      for (const observer of ancestor.observers ?? []) afterwards.push(observer(edit, routes))
-    }
+  for (const [ancestor, routes] of routesTo(edit.node)) {
+    for (const observer of ancestor.observers ?? []) afterwards.push(observer(edit, routes))
   }
-  change()
-  edit.node.editedAt = tick()
-  edit.node.notify(ITEMS)
-  for (const after of afterwards) after?.()
+  return afterwards
+}
+
+function conclude(node: StateNode, afterwards: ReturnType<typeof announce>): void {
+  node.editedAt = tick()
+  node.notify(ITEMS)
+  if (afterwards) for (const after of afterwards) after?.()
 }
 
 /** Carries out an edit whose values are state already. Must run inside a batch. */
 export function perform(edit: Edit): void {
   const { node, key, removed, added } = edit
-  observed(edit, () => {
-    const reshapes = removed.length !== added.length
-    if (isSplice(edit)) {
-      splice(edit)
-    } else {
-      putIn(node.kind, node.raw, key, added.length ? added[0] : ABSENT)
-      if (reshapes) invalidate(node)
-      else invalidate(node, key)
-      node.notify(key)
-    }
-    // A hole in a list is a missing key too.
-    if (reshapes || 0 in removed !== 0 in added) {
-      node.reshapedAt = tick()
-      node.notify(KEYS)
-    }
-    relink(edit)
-  })
+  const afterwards = announce(edit)
+  const reshapes = removed.length !== added.length
+  if (isSplice(edit)) {
+    splice(edit)
+  } else {
+    putIn(node.kind, node.raw, key, added.length ? added[0] : ABSENT)
+    invalidate(node, reshapes ? ITEMS : key)
+    node.notify(key)
+  }
+  // A hole in a list is a missing key too.
+  if (reshapes || 0 in removed !== 0 in added) {
+    node.reshapedAt = tick()
+    node.notify(KEYS)
+  }
+  relink(edit)
+  conclude(node, afterwards)
 }
 
 /** Checks, adopts and carries out an edit that a user asked for. */
@@ -90,15 +91,18 @@ export function submit(edit: Edit, copies?: Copies): void {
   const { node, removed } = edit
   const intercepted = node.flags & INTERCEPTS_WRITES
   assertWritable()
-  batch(() => {
+  beginBatch()
+  try {
     if (intercepted && !passesInterceptors(edit)) return
-    const added = (edit.added = edit.added.map(value => adopt(value, removed, copies)))
+    const added = (edit.added = adopt(edit.added, removed, copies))
     if (node.kind === 'Set' && added.length) edit.key = added[0]
     if (added.length === removed.length && isUnchanged(removed, added)) return
     if (node.kind === 'Map' && Object(edit.key) === edit.key) node.hasObjectKeys = true
     perform(edit)
     if (intercepted) announceToInterceptors(edit)
-  })
+  } finally {
+    endBatch()
+  }
 }
 
 function isUnchanged(removed: unknown[], added: unknown[]): boolean {
@@ -113,7 +117,7 @@ export const asIndex = (key: unknown): unknown => (typeof key === 'string' && `$
 /** Sets `key` as an assignment would, or removes it when given `ABSENT`. */
 export function write(node: StateNode, key: Container, value: unknown, copies?: Copies): void {
   const { kind, raw } = node
-  if (node.exotic && isProxied(kind) && value !== ABSENT) {
+  if (node.mayRunAccessor(key) && isProxied(kind) && value !== ABSENT) {
     const accessor = accessorOf(raw, key)
     if (accessor) return batch(() => (accessor.set ?? fail('read-only', key)).call(node.live, value))
   }
@@ -138,6 +142,7 @@ export function write(node: StateNode, key: Container, value: unknown, copies?: 
 /** Tells of a change to a node's class or accessors, which no edit describes. */
 export function redefine(node: StateNode): void {
   node.exotic = true
+  node.accessors = ownAccessors(node.raw)
   tick()
   batch(() => renew(node))
 }
@@ -153,11 +158,11 @@ export function touch(object: object): void {
   const node = nodeOf(object)
   if (!node || node.kind) return
   assertWritable()
-  batch(() =>
-    observed({ node, key: undefined, removed: [], added: [] }, () => {
-      invalidate(node)
-      for (const parent of node.parents.keys()) renew(parent)
-      if (node.flags) snapshotOf(node)
-    }),
-  )
+  batch(() => {
+    const afterwards = announce({ node, key: undefined, removed: [], added: [] })
+    invalidate(node, ITEMS)
+    for (const parent of node.parents.keys()) renew(parent)
+    if (node.flags) snapshotOf(node)
+    conclude(node, afterwards)
+  })
 }

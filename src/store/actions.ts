@@ -1,6 +1,6 @@
 import { fail, safely } from '../errors'
-import { ambient, untracked, within } from '../reactive/ambient'
-import { batch } from '../reactive/batch'
+import { ambient, ambientFor, untracked, within } from '../reactive/ambient'
+import { beginBatch, endBatch } from '../reactive/batch'
 import type { Container } from '../reactive/containers'
 import { expose } from './facade'
 import type { Instance } from './instance'
@@ -47,16 +47,18 @@ function announce({ actionListeners, store }: Instance, name: string, args: unkn
 export function defineAction(instance: Instance, name: string, action: (...args: unknown[]) => unknown): void {
   if (typeof action !== 'function') fail('bad definition', `action "${name}"`)
   const { members, store, scope, recipe } = instance
-  // The body is looked up at each call, so that an action keeps its identity through a hot update.
-  members[name] ??= (...args: unknown[]): unknown => {
-    const run = (): unknown =>
-      batch(() => {
-        const { tracker, hydrating, origin } = ambient
-        return within({ tracker, scope, hydrating, action: name, origin }, () =>
-          (recipe.latest.actions?.[name] ?? action).apply(store, args),
-        )
-      })
-    return instance.actionListeners.size ? announce(instance, name, args, run) : run()
+  const run = (args: unknown[]): unknown => {
+    const { tracker, hydrating, origin } = ambient
+    // The body is looked up at each call, so that an action keeps its identity through a hot update.
+    const body = recipe.latest.actions?.[name] ?? action
+    beginBatch()
+    try {
+      return within(ambientFor(tracker, scope, hydrating, name, origin), () => body.apply(store, args))
+    } finally {
+      endBatch()
+    }
   }
+  members[name] ??= (...args: unknown[]): unknown =>
+    instance.actionListeners.size ? announce(instance, name, args, () => run(args)) : run(args)
   expose(instance, members.$actions, name, () => members[name])
 }

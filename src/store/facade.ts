@@ -1,5 +1,6 @@
 import { ambient } from '../reactive/ambient'
 import { ABSENT, type Container } from '../reactive/containers'
+import { readKey } from '../reactive/traps'
 import { write } from '../reactive/write'
 import { instances, type Instance, type Scope } from './instance'
 
@@ -21,7 +22,7 @@ export function createFacade(own: Instance): Container {
     get(_, key) {
       const { members, root } = current()
       if (key in members) return members[key]
-      return key === 'use' && !(key in root.raw) ? members.$use : root.live[key]
+      return key === 'use' && !(key in root.raw) ? members.$use : readKey(root, key)
     },
     set(_, key, value) {
       const target = holder(key)
@@ -65,4 +66,5 @@ export function expose(
     configurable: true,
   })
   root.exotic = true
+  root.accessors = (root.accessors ?? new Set()).add(name)
 }

@@ -4,14 +4,15 @@ export function check(actual, expected) {
   if (actual !== expected) throw new Error(`The result is ${actual}, and should be ${expected}.`)
 }
 
-/** Microseconds for one call of `work`. */
+/** Microseconds for one call of `work`. Each timing starts with a collection: the set-up's garbage is not the work's. */
 export function once(work) {
+  window.gc()
   const start = performance.now()
   work()
   return (performance.now() - start) * 1000
 }
 
-/** Microseconds for each call of `work(i)`, over 100 ms after 50 ms of warm-up, and the number of calls in all. */
+/** Microseconds for each call of `work(i)`, over 250 ms after as long a warm-up, and the number of calls in all. */
 export function repeat(work) {
   let calls = 0
   const runFor = ms => {
@@ -21,8 +22,9 @@ export function repeat(work) {
     }
     return ((performance.now() - start) * 1000) / (calls - first)
   }
-  runFor(50)
-  return { time: runFor(100), calls }
+  window.gc()
+  runFor(window.isWarmingUp ? 20 : 250)
+  return { time: runFor(window.isWarmingUp ? 20 : 250), calls }
 }
 
 /** The row for the i-th edit: spread over the list, so that no cache holds it. */

@@ -47,7 +47,9 @@ const measure = (list, index, size) =>
   withPage(page =>
     page.evaluate(
       async ([list, index, size]) => {
-        for (let i = 0; i < 2; i++) await window[list][index].run(Math.min(size, 1000))
+        window.isWarmingUp = true
+        await window[list][index].run(Math.min(size, 1000))
+        window.isWarmingUp = false
         window.gc()
         return window[list][index].run(size)
       },
