@@ -13,6 +13,12 @@ export default defineBuildConfig({
   externals: [/^aitta(\/|$)/],
   rollup: { emitCJS: true, esbuild: { target: 'es2022' }, output: { exports: 'named' } },
   hooks: {
+    'rollup:dts:options'(_, options) {
+      // The CommonJS build has named exports and `default`, which `export =` would misdescribe.
+      options.plugins = options.plugins.filter(plugin => plugin?.name !== 'fix-dts-default-cjs-exports-plugin')
+      // TypeScript merges augmentations of `aitta/types` properly only if the interfaces are declared in that very file.
+      options.plugins.push({ name: 'keep-modules', outputOptions: output => ({ ...output, preserveModules: true }) })
+    },
     'rollup:options'(_, options) {
       // A file for each module lets a bundler drop unused plugins, and lets the provider alone be a client component.
       for (const output of [options.output ?? []].flat()) {

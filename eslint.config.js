@@ -10,7 +10,7 @@ const forbid = (files, regex, message) => ({
 })
 
 export default defineConfig(
-  { ignores: ['dist'] },
+  { ignores: ['dist', '.cache'] },
   js.configs.recommended,
   typescript.configs.recommended,
   {
@@ -33,7 +33,7 @@ export default defineConfig(
     // An augmentation has to repeat the interface's type parameters, used or not.
     files: ['plugins/**', 'src/types.ts', 'tests/types/**'],
     rules: {
-      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^[SAG]$' }],
+      '@typescript-eslint/no-unused-vars': ['error', { argsIgnorePattern: '^_', varsIgnorePattern: '^[SAG_]$' }],
     },
   },
   forbid(['src/reactive/**'], '^(react|aitta|\\.\\./(?!errors$))', 'The reactive layer knows no store and no React.'),

@@ -18,6 +18,8 @@ export default defineConfig({
     execArgv: ['--expose-gc'],
     setupFiles: ['tests/support/setup.ts'],
     testTimeout: 60_000,
+    // So that valtio's hooks get the same React as the tests.
+    server: { deps: { inline: reactHome ? ['valtio'] : [] } },
     projects: [
       project('core', ['tests/{reactive,store,plugins}/**/*.test.ts']),
       project('react', ['tests/react/**/*.test.tsx'], { environment: 'jsdom', setupFiles: ['tests/support/react.ts'] }),

@@ -1,6 +1,6 @@
 import { batch, invert, kindOf, reactive, watch } from 'aitta/vanilla'
-import type { ActionsTree, AnyPath, Change, Getters, Plugin } from 'aitta/vanilla'
-import { get, has, problem, type Data } from './shared/data'
+import type { AnyPath, Change, Plugin } from 'aitta/vanilla'
+import { get, has, problem } from './shared/data'
 import { createSelection, descend, isWhole, selectionAt, type Selection } from './shared/selection'
 
 /** The `history` option of a store. */
@@ -26,11 +26,11 @@ export interface History {
 }
 
 declare module 'aitta/types' {
-  interface StoreDefine<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+  interface StoreDefine<S, A, G> {
     /** Keeps steps to undo. Needs the `history()` plugin. */
     history?: boolean | HistoryOptions
   }
-  interface PluginMembers<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+  interface PluginMembers<S, A, G> {
     /** Undo and redo, on a store with the `history` option. */
     readonly $history: History
   }

@@ -1,4 +1,4 @@
-import { batch, kindOf, live, parentOf, parsePath, type ActionsTree, type Getters, type Plugin } from 'aitta/vanilla'
+import { batch, kindOf, live, parentOf, parsePath, type Plugin } from 'aitta/vanilla'
 import { entriesOf, get, problem, type Data } from './shared/data'
 import { startsAt, type Pattern } from './shared/selection'
 
@@ -6,7 +6,7 @@ import { startsAt, type Pattern } from './shared/selection'
 export type Model = abstract new (...args: never[]) => object
 
 declare module 'aitta/types' {
-  interface StoreDefine<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+  interface StoreDefine<S, A, G> {
     /** The class for the data at each path, as in `{ 'posts.*': Post }`. Needs the `models()` plugin. */
     models?: Record<string, Model>
   }

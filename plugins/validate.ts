@@ -1,4 +1,4 @@
-import { computed, type ActionsTree, type Getters, type Plugin } from 'aitta/vanilla'
+import { computed, type Plugin } from 'aitta/vanilla'
 import { isEqual, isThenable, problem, type Data } from './shared/data'
 
 /** One way in which the state breaks its schema. */
@@ -13,13 +13,13 @@ export interface StandardSchema {
 }
 
 declare module 'aitta/types' {
-  interface StoreDefine<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+  interface StoreDefine<S, A, G> {
     /** A Standard Schema for the whole state. Needs the `validate()` plugin. */
     schema?: StandardSchema
     /** Undoes a batch that leaves the state invalid, and throws an error that has its `issues`. */
     strict?: boolean
   }
-  interface PluginMembers<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+  interface PluginMembers<S, A, G> {
     /** What is wrong with the state, on a store with a `schema`. Reactive. */
     readonly $issues: readonly Issue[]
   }

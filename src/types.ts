@@ -235,6 +235,8 @@ export type PluginInput = Plugin<any> | (() => Plugin<any>)
 
 /** Data that is loaded on demand, as `resource()` makes it and `useResource` reads it. All of it is reactive. */
 export interface Resource<T, Fallback = undefined> {
+  /** For type inference only: it does not exist at run time. */
+  readonly '~result'?: T
   /** The latest result, or the fallback before the first. */
   readonly value: T | Fallback
   /** `'loading'` until the first result, and `'refreshing'` while a later one is on its way. */

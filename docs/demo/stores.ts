@@ -1,8 +1,8 @@
-import { defineStore, use } from 'aitta'
+import aitta, { defineStore } from 'aitta'
 import { devtools, history, persistent, sync, validate } from 'aitta/plugins'
 import { z } from 'zod'
 
-use(persistent(), history(), validate(), sync(), devtools())
+aitta.use(persistent(), history(), validate(), sync(), devtools())
 
 export interface Task {
   id: string

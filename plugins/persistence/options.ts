@@ -1,4 +1,4 @@
-import type { ActionsTree, AnyPath, Change, Getters } from 'aitta/vanilla'
+import type { AnyPath, Change } from 'aitta/vanilla'
 import type { Data } from '../shared/data'
 
 type MaybePromise<T> = T | PromiseLike<T>
@@ -72,11 +72,11 @@ export interface Persistence {
 }
 
 declare module 'aitta/types' {
-  interface StoreDefine<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+  interface StoreDefine<S, A, G> {
     /** Saves the state and loads it again. A list sends different paths to different places. Needs `persistent()`. */
     persist?: boolean | PersistOptions<NoInfer<S>> | readonly PersistOptions<NoInfer<S>>[]
   }
-  interface PluginMembers<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+  interface PluginMembers<S, A, G> {
     /** Loading and saving, on a store with the `persist` option. */
     readonly $persist: Persistence
   }

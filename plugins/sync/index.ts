@@ -1,4 +1,4 @@
-import { watch, type ActionsTree, type AnyPath, type Getters, type Plugin } from 'aitta/vanilla'
+import { watch, type AnyPath, type Plugin } from 'aitta/vanilla'
 import { hasMethods, initialStateOf, problem, type Data } from '../shared/data'
 import { assignSelected, createSelection, pick } from '../shared/selection'
 import { createPeer, type Peer } from './peer'
@@ -27,11 +27,11 @@ export interface SyncOptions {
 }
 
 declare module 'aitta/types' {
-  interface StoreDefine<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+  interface StoreDefine<S, A, G> {
     /** Keeps the store equal across tabs, workers or machines. Needs the `sync()` plugin. */
     sync?: boolean | SyncOptions
   }
-  interface PluginMembers<S extends object, A extends ActionsTree, G extends Getters<Data>> {
+  interface PluginMembers<S, A, G> {
     /** On a store with the `sync` option. */
     readonly $sync: {
       /** Exchanges state with every peer: after a reconnect, for one. */

@@ -38,7 +38,7 @@ function outcomeOf({ status, value, error }: AnyResource): object {
  * @example
  * const product = useResource(products.of(id))
  */
-export function useResource<T>(resource: Resource<T, unknown>): Snapshot<T> {
+export function useResource<T>(resource: AnyResource & { '~result'?: T }): Snapshot<T> {
   if (typeof resource?.refresh !== 'function') fail('not a resource')
   const { loading, failed, value, error }: Container = useSelection(resource, outcomeOf)
   // Thrown, not given to `use`, which React 18 lacks.

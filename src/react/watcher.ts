@@ -1,7 +1,7 @@
 import * as React from 'react'
 import { NOWHERE, within } from '../reactive/ambient'
 import { schedule } from '../reactive/batch'
-import { clock, Reader, readCount } from '../reactive/graph'
+import { clock, Reader, readCount, tick } from '../reactive/graph'
 import { hasKeptState } from '../reactive/snapshot'
 
 /** What one render read. */
@@ -107,7 +107,12 @@ export function useReading<T>(read: (watcher: Watcher, hydrating: boolean) => { 
   let checkedAt = clock
   let hydrating = false
   React.useSyncExternalStore(
-    listener => (watcher.follow(reading!, listener), watcher.leave),
+    listener => {
+      // What hydration showed may be out of date with no write since.
+      if (hydrating) tick()
+      watcher.follow(reading!, listener)
+      return watcher.leave
+    },
     () => {
       // Before it commits a concurrent render, React asks here whether the render has torn.
       if (reading && reading !== watcher.reading && checkedAt !== clock) {

@@ -3,12 +3,17 @@ import { ABSENT, type Container } from './containers'
 import { interceptRead } from './intercept'
 import { INTERCEPTS_READS } from './links'
 import { listMethod } from './lists'
-import { KEYS, type StateNode } from './node'
+import { track } from './graph'
+import { ITEMS, KEYS, type StateNode } from './node'
 import { redefine, write } from './write'
 
 /** Tracks `key`, and gives the object to read it from. */
 function sourceFor(node: StateNode, key: unknown): Container {
-  if (ambient.hydrating && node.kept) return node.kept
+  if (ambient.hydrating && node.kept) {
+    // Reads inside what was kept are unseen, so the reader has to look again once hydration is over.
+    track(node.cell(ITEMS), ABSENT)
+    return node.kept
+  }
   node.track(key)
   return node.raw
 }

@@ -130,4 +130,6 @@ type Suggestions<T, P, Prefix extends string = ''> = P extends `${infer Head}.${
   : `${Prefix}${keyof NonNullable<T> & string}`
 
 /** `P` if it is a path in `T`, or else the paths that could have been meant, for the error and the editor to show. */
-export type Path<T, P> = P extends string ? ([Walk<T, Steps<P>, never>] extends [never] ? Suggestions<T, P> : P) : P
+export type Path<T, P> =
+  | (P extends string ? ([Walk<T, Steps<P>, never>] extends [never] ? Suggestions<T, P> : P) : never)
+  | (P & readonly unknown[])

@@ -11,7 +11,8 @@ function mount(element) {
   return { container, root }
 }
 
-const saved = state => defineStore('cliff', { state, persist: { storage: memoryStorage() }, history: true }).use(persistent(), history())
+const saved = state =>
+  defineStore('cliff', { state, persist: { storage: memoryStorage() }, history: true }).use(persistent(), history())
 
 function fill(empty, put, count) {
   const store = saved({ byId: empty })
@@ -37,7 +38,10 @@ export const cliffs = [
     size: 10_000,
     needs: 10,
     run(count) {
-      const store = defineStore({ state: { rows: [] }, getters: { anyDone: state => state.rows.some(row => row.done) } })
+      const store = defineStore({
+        state: { rows: [] },
+        getters: { anyDone: state => state.rows.some(row => row.done) },
+      })
       const { container, root } = mount(store.$signal(state => `${state.anyDone}`))
       const rows = [...makeRows(count - 1), { done: true }]
       const time = once(() => flushSync(() => rows.forEach(row => store.rows.push(row))))
@@ -46,10 +50,30 @@ export const cliffs = [
       return time
     },
   },
-  { name: 'Fill a keyed object, with history and persistence', size: 10_000, needs: 10, run: count => fill({}, (byId, row) => (byId[`id${row.id}`] = row), count) },
-  { name: 'Fill a `Map`, with history and persistence', size: 10_000, needs: 10, run: count => fill(new Map(), (byId, row) => byId.set(row.id, row), count) },
-  { name: 'Assign a fetched list', size: 10_000, needs: 10, run: count => replace((store, rows) => (store.rows = rows), count) },
-  { name: '`reconcile` a fetched list', size: 10_000, needs: 10, run: count => replace((store, rows) => reconcile(store.rows, rows), count) },
+  {
+    name: 'Fill a keyed object, with history and persistence',
+    size: 10_000,
+    needs: 10,
+    run: count => fill({}, (byId, row) => (byId[`id${row.id}`] = row), count),
+  },
+  {
+    name: 'Fill a `Map`, with history and persistence',
+    size: 10_000,
+    needs: 10,
+    run: count => fill(new Map(), (byId, row) => byId.set(row.id, row), count),
+  },
+  {
+    name: 'Assign a fetched list',
+    size: 10_000,
+    needs: 10,
+    run: count => replace((store, rows) => (store.rows = rows), count),
+  },
+  {
+    name: '`reconcile` a fetched list',
+    size: 10_000,
+    needs: 10,
+    run: count => replace((store, rows) => reconcile(store.rows, rows), count),
+  },
   {
     name: 'A write that none of the mounted hooks reads',
     size: 10_000,

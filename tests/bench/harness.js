@@ -1,4 +1,5 @@
-export const makeRows = count => Array.from({ length: count }, (_, id) => ({ id, label: `row ${id}`, done: false, tags: ['a', 'b'] }))
+export const makeRows = count =>
+  Array.from({ length: count }, (_, id) => ({ id, label: `row ${id}`, done: false, tags: ['a', 'b'] }))
 
 export function check(actual, expected) {
   if (actual !== expected) throw new Error(`The result is ${actual}, and should be ${expected}.`)

@@ -14,19 +14,42 @@ export function markdown({ results, cliffs, bytes, machine }) {
   return [
     machine,
     '### Against the targets\n\naitta divided by the peer, so lower is better. The limit is in brackets.',
-    table(['Work', 'Must', 'Aim'], [
-      ...targets.filter(({ metric }) => at[metric]).map(target => [target.work, against(target, target.must), against(target, target.aim)]),
-      ['`defineStore`, `useStore` and `storeToState`, in gzipped kB', verdict(bytes / 1000, 9), verdict(bytes / 1000, 6.9)],
-    ]),
+    table(
+      ['Work', 'Must', 'Aim'],
+      [
+        ...targets
+          .filter(({ metric }) => at[metric])
+          .map(target => [target.work, against(target, target.must), against(target, target.aim)]),
+        [
+          '`defineStore`, `useStore` and `storeToState`, in gzipped kB',
+          verdict(bytes / 1000, 9),
+          verdict(bytes / 1000, 6.9),
+        ],
+      ],
+    ),
     steps.length && '### Ten times the rows',
     steps.length &&
       table(
         ['Work', ...steps.map(step => step.map(label).join(' to ')), 'Aim'],
-        growth.map(({ work, metric, ours, must, aim }) => [work, ...steps.map(([a, b]) => verdict(results[b][metric][ours] / results[a][metric][ours], must)), aim]),
+        growth.map(({ work, metric, ours, must, aim }) => [
+          work,
+          ...steps.map(([a, b]) => verdict(results[b][metric][ours] / results[a][metric][ours], must)),
+          aim,
+        ]),
       ),
     cliffs.length && '### Other jobs at two sizes\n\nMicroseconds, at the size and at a tenth of it.',
     cliffs.length &&
-      table(['Job', 'Size', 'A tenth', 'Full', 'Growth', 'The job needs'], cliffs.map(({ name, size, small, large, needs }) => [name, label(size), number(small), number(large), (large / small).toFixed(1), needs])),
+      table(
+        ['Job', 'Size', 'A tenth', 'Full', 'Growth', 'The job needs'],
+        cliffs.map(({ name, size, small, large, needs }) => [
+          name,
+          label(size),
+          number(small),
+          number(large),
+          (large / small).toFixed(1),
+          needs,
+        ]),
+      ),
     '### Every library\n\nMicroseconds for each operation, fastest first.',
     table(
       ['Work', ...sizes.map(size => `${label(size)} rows`)],
@@ -37,7 +60,9 @@ export function markdown({ results, cliffs, bytes, machine }) {
           ...sizes.map(size =>
             Object.entries(results[size][metric])
               .sort(([, a], [, b]) => a - b)
-              .map(([library, value]) => (library.startsWith('aitta') ? `**${library} ${number(value)}**` : `${library} ${number(value)}`))
+              .map(([library, value]) =>
+                library.startsWith('aitta') ? `**${library} ${number(value)}**` : `${library} ${number(value)}`,
+              )
               .join('<br>'),
           ),
         ]),

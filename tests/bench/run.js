@@ -8,7 +8,12 @@ import { chart, markdown } from './report.js'
 import { bundle, CORE } from './size.js'
 
 const { values: flags } = parseArgs({
-  options: { sizes: { type: 'string', default: '1000,10000,100000' }, rounds: { type: 'string', default: '7' }, 'no-cliffs': { type: 'boolean' }, write: { type: 'boolean' } },
+  options: {
+    sizes: { type: 'string', default: '1000,10000,100000' },
+    rounds: { type: 'string', default: '7' },
+    'no-cliffs': { type: 'boolean' },
+    write: { type: 'boolean' },
+  },
 })
 
 const median = values => values.toSorted((a, b) => a - b)[values.length >> 1]
@@ -57,7 +62,9 @@ const measure = (list, index, size) =>
     ),
   )
 
-const [runs, jobs] = await withPage(page => page.evaluate(() => JSON.parse(JSON.stringify([window.runs, window.cliffs]))))
+const [runs, jobs] = await withPage(page =>
+  page.evaluate(() => JSON.parse(JSON.stringify([window.runs, window.cliffs]))),
+)
 const results = {}
 for (const size of flags.sizes.split(',').map(Number)) {
   const samples = {}
@@ -65,10 +72,12 @@ for (const size of flags.sizes.split(',').map(Number)) {
   for (let round = 1; round <= rounds; round++) {
     console.error(`${size} rows, round ${round} of ${rounds}`)
     for (const [index, { library }] of runs.entries()) {
-      for (const [metric, value] of Object.entries(await measure('runs', index, size))) ((samples[metric] ??= {})[library] ??= []).push(value)
+      for (const [metric, value] of Object.entries(await measure('runs', index, size)))
+        ((samples[metric] ??= {})[library] ??= []).push(value)
     }
   }
-  for (const byLibrary of Object.values(samples)) for (const library in byLibrary) byLibrary[library] = median(byLibrary[library])
+  for (const byLibrary of Object.values(samples))
+    for (const library in byLibrary) byLibrary[library] = median(byLibrary[library])
   results[size] = samples
 }
 
@@ -92,6 +101,9 @@ const report = { results, cliffs, bytes: bundle(CORE).bytes, machine }
 console.log(markdown(report))
 if (flags.write) {
   const page = readFileSync('docs/performance.md', 'utf8')
-  writeFileSync('docs/performance.md', page.replace(/(?<=<!-- results -->)[^]*(?=<!-- end of results -->)/, () => `\n${markdown(report)}\n`))
+  writeFileSync(
+    'docs/performance.md',
+    page.replace(/(?<=<!-- results -->)[^]*(?=<!-- end of results -->)/, () => `\n${markdown(report)}\n`),
+  )
   writeFileSync('docs/performance.svg', chart(report))
 }

@@ -46,20 +46,30 @@ const libraries = {
   },
   MobX(rows) {
     const store = observable({ rows })
-    return { edit: action((index, label) => (store.rows[index].label = label)), Row: observer(({ index }) => item(store.rows[index])) }
+    return {
+      edit: action((index, label) => (store.rows[index].label = label)),
+      Row: observer(({ index }) => item(store.rows[index])),
+    }
   },
   valtio(rows) {
     const store = proxy({ rows })
-    return { edit: (index, label) => (store.rows[index].label = label), Row: memo(({ index }) => item(useSnapshot(store.rows[index], { sync: true }))) }
+    return {
+      edit: (index, label) => (store.rows[index].label = label),
+      Row: memo(({ index }) => item(useSnapshot(store.rows[index], { sync: true }))),
+    }
   },
   zustand(rows) {
     const useRows = create(() => ({ rows }))
-    const edit = (index, label) => useRows.setState(({ rows }) => ({ rows: rows.with(index, { ...rows[index], label }) }))
+    const edit = (index, label) =>
+      useRows.setState(({ rows }) => ({ rows: rows.with(index, { ...rows[index], label }) }))
     return { edit, Row: memo(({ index }) => item(useRows(state => state.rows[index]))) }
   },
   'Legend-State'(rows) {
     const store = legend({ rows })
-    return { edit: (index, label) => store.rows[index].label.set(label), Row: legendObserver(({ index }) => item(store.rows[index].get())) }
+    return {
+      edit: (index, label) => store.rows[index].label.set(label),
+      Row: legendObserver(({ index }) => item(store.rows[index].get())),
+    }
   },
 }
 
@@ -69,7 +79,12 @@ function onScreen(name, count, isFlat) {
   const { edit, Row, List } = libraries[name](makeRows(count))
   const rows = (...args) => range(...args).map(index => <Row key={index} index={index} />)
   const Group = memo(({ group }) => <ul>{rows(100, group * 100)}</ul>)
-  const App = () => (isFlat ? <ul>{List ? <List /> : rows(count)}</ul> : range(count / 100).map(group => <Group key={group} group={group} />))
+  const App = () =>
+    isFlat ? (
+      <ul>{List ? <List /> : rows(count)}</ul>
+    ) : (
+      range(count / 100).map(group => <Group key={group} group={group} />)
+    )
   // Hidden, since layout costs every library the same.
   const container = document.body.appendChild(Object.assign(document.createElement('div'), { hidden: true }))
   const root = createRoot(container)

@@ -56,19 +56,30 @@ function measureStore(create, count) {
   const rotated = repeat(i => store.rotate(i))
   check(store.rows.length, count)
   check(store.rows[count - 1].id, rotated.calls - 1)
-  return { ...results, action: added.time, write: written.time / 2, unrelated: unrelated.time, recompute: recomputed.time, rotate: rotated.time }
+  return {
+    ...results,
+    action: added.time,
+    write: written.time / 2,
+    unrelated: unrelated.time,
+    recompute: recomputed.time,
+    rotate: rotated.time,
+  }
 }
 
 /** `edit(index, label)` returns the state as an immutable value. */
 function measureSnapshots(edit, count) {
   edit(0, '')
-  return { snapshot: repeat(i => check(edit(rowFor(i, count), `edit ${i}`).rows[rowFor(i, count)].label, `edit ${i}`)).time }
+  return {
+    snapshot: repeat(i => check(edit(rowFor(i, count), `edit ${i}`).rows[rowFor(i, count)].label, `edit ${i}`)).time,
+  }
 }
 
 function measureEncoding(state, encode, count) {
   let text = encode(state)
   // Reading a character makes the engine join a string that it has kept in pieces, as storage would.
-  const { time, calls } = repeat(i => ((state.rows[rowFor(i, count)].label = `edit ${i}`), (text = encode(state)).charCodeAt(text.length >> 1)))
+  const { time, calls } = repeat(
+    i => ((state.rows[rowFor(i, count)].label = `edit ${i}`), (text = encode(state)).charCodeAt(text.length >> 1)),
+  )
   check(JSON.parse(text).rows[rowFor(calls - 1, count)].label, `edit ${calls - 1}`)
   return { encode: time }
 }
@@ -89,17 +100,33 @@ const withSnapshot = (store, take) => [store, take(store)]
 
 export const stateRuns = [
   ...Object.entries(stores).map(([library, create]) => ({ library, run: count => measureStore(create, count) })),
-  { library: 'aitta', run: count => measureSnapshots(editThen(aittaWith(count), store => store.$snapshot()), count) },
+  {
+    library: 'aitta',
+    run: count =>
+      measureSnapshots(
+        editThen(aittaWith(count), store => store.$snapshot()),
+        count,
+      ),
+  },
   { library: 'valtio', run: count => measureSnapshots(editThen(proxy({ rows: makeRows(count) }), snapshot), count) },
   {
     library: 'immer',
     run(count) {
       let state = { rows: makeRows(count) }
-      return measureSnapshots((index, label) => (state = produce(state, draft => void (draft.rows[index].label = label))), count)
+      return measureSnapshots(
+        (index, label) => (state = produce(state, draft => void (draft.rows[index].label = label))),
+        count,
+      )
     },
   },
   { library: 'aitta', run: count => measureEncoding(aittaWith(count), serialize, count) },
   { library: 'JSON.stringify', run: count => measureEncoding({ rows: makeRows(count) }, JSON.stringify, count) },
-  { library: 'aitta', run: count => measureHeap(() => withSnapshot(aittaWith(count), store => store.$snapshot()), count) },
-  { library: 'valtio', run: count => measureHeap(() => withSnapshot(proxy({ rows: makeRows(count) }), snapshot), count) },
+  {
+    library: 'aitta',
+    run: count => measureHeap(() => withSnapshot(aittaWith(count), store => store.$snapshot()), count),
+  },
+  {
+    library: 'valtio',
+    run: count => measureHeap(() => withSnapshot(proxy({ rows: makeRows(count) }), snapshot), count),
+  },
 ]

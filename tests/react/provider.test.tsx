@@ -118,6 +118,13 @@ test('with no provider, hydration sees the state before loading', async () => {
   expect((await hydrate(html, <Page />)).textContent).toBe('nobody dark 0 dark dark darkn a')
 })
 
+test('a component that reads only the status of persistence catches up after hydration', async () => {
+  const { cart } = createApp(storageWith())
+  const Status = () => `${useStore(cart).$persist.hydrated}`
+  const html = renderToString(<Status />)
+  expect([html, (await hydrate(html, <Status />)).textContent]).toEqual(['false', 'true'])
+})
+
 test('a store that is defined after the provider rendered gets its state, a deletion from a Set included', () => {
   const define = () => defineStore('late', { state: { tags: new Set(['x']) } })
   const [scope, server] = [createScope(), define()]

@@ -1,5 +1,8 @@
 import { cleanup, configure } from '@testing-library/react'
-import { afterEach } from 'vitest'
+import { version } from 'react'
+import { afterEach, expect } from 'vitest'
+
+expect(version).toMatch(process.env.REACT_HOME ? /^18/ : /^19/)
 
 Object.assign(globalThis, { IS_REACT_ACT_ENVIRONMENT: true })
 configure({ reactStrictMode: !!process.env.STRICT_MODE })

@@ -163,6 +163,7 @@ test('helpers', async () => {
   reconcile(cart.lines, [{ id: 1, price: 1, tags: [] }])
   const line = resource(async (_, id: number) => cart.find(id)!)
   expectTypeOf(useResource(line.of(1)).price).toEqualTypeOf<number>()
+  expectTypeOf(useResource(resource(async () => [1]))).toEqualTypeOf<readonly number[]>()
   expectTypeOf(resource(async () => 1, { fallback: 0 }).value).toEqualTypeOf<number>()
 })
 
