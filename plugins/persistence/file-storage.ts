@@ -39,9 +39,9 @@ function textOf(bytes: Buffer): string {
     return new TextDecoder(isBigEndian ? 'utf-16be' : isLittleEndian ? 'utf-16le' : 'utf-8', { fatal: true }).decode(
       bytes,
     )
-  } catch {
-    // An older editor's code page. Every byte stays a character, so nothing is lost.
-    return bytes.toString('latin1')
+  } catch (cause) {
+    // Guessing a code page would garble the text, and the next save would make that final.
+    throw problem('its file is not valid UTF-8 or UTF-16. Save it as UTF-8', cause)
   }
 }
 

@@ -9,7 +9,7 @@ import { settled } from '../reactive/plain'
 import type { ActionsTree, AnyPath, Getters, StoreMembers } from '../types'
 import { unpinGetters } from './getters'
 import { initialState, instanceOf, resolve, type Instance } from './instance'
-import { addPlugins, deactivate } from './plugins'
+import { addPlugins, deactivate, updatePlugins } from './plugins'
 
 type Members = Omit<StoreMembers<Container, ActionsTree, Getters>, '~types'>
 
@@ -98,6 +98,7 @@ export function createMembers(instance: Instance): Instance['members'] {
     },
     $use(...plugins) {
       addPlugins(recipe.pluginLists[2], plugins)
+      updatePlugins(instance)
       return store
     },
     $sibling: other => resolve(instanceOf(other, '$sibling').store, instance.scope),

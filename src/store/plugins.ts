@@ -75,17 +75,11 @@ export function updatePlugins(instance: Instance): void {
   })
 }
 
-/** Brings every store that draws on `list` up to date with it. */
-export function applyList(list: PluginInput[]): void {
-  for (const instance of activeInstances.keys()) if (instance.recipe.pluginLists.includes(list)) updatePlugins(instance)
-}
-
-/** Adds plugins to a list, and so to its stores. */
+/** Adds plugins to a list. The caller brings the list's stores up to date. */
 export function addPlugins(list: PluginInput[], given: PluginInput[]): void {
   const plugins = given.flat()
   if (plugins.some(plugin => typeof plugin !== 'function')) fail('not a function', 'A plugin')
   list.push(...plugins)
-  applyList(list)
 }
 
 function warnOfUntakenOptions({ recipe, takenOptions, active }: Instance): void {

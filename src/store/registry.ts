@@ -1,9 +1,9 @@
 /* eslint-disable @typescript-eslint/no-explicit-any */
 import type { ActionsTree, Getters, Plugin, PluginInput, Store, StoreDefine } from '../types'
 import { createRecipe, createSharedStore } from './create'
-import type { Recipe } from './instance'
+import type { Instance, Recipe } from './instance'
 import { dispose } from './members'
-import { activeInstances, addPlugins, applyList, globalPlugins, pluginOf } from './plugins'
+import { activeInstances, addPlugins, globalPlugins, pluginOf, updatePlugins } from './plugins'
 
 /** A list of plugins, and through it the stores that get them. */
 export interface PluginRegistry {
@@ -35,15 +35,18 @@ export interface DefineStore {
   ): Store<S, A, G>
 }
 
+const storesOf = (list: PluginInput[]): Instance[] =>
+  [...activeInstances.keys()].filter(instance => instance.recipe.pluginLists.includes(list))
+
 function createRegistry(list: PluginInput[]): PluginRegistry {
   const remove = (test: (input: PluginInput) => boolean): boolean => {
     const { length } = list
     list.splice(0, length, ...list.filter(input => !test(input)))
-    applyList(list)
+    storesOf(list).forEach(updatePlugins)
     return list.length < length
   }
   const registry: PluginRegistry = {
-    use: (...plugins) => (addPlugins(list, plugins), registry),
+    use: (...plugins) => (addPlugins(list, plugins), storesOf(list).forEach(updatePlugins), registry),
     getPlugins: () => [...new Map(list.map(pluginOf).map(plugin => [plugin.id ?? plugin, plugin])).values()],
     removePlugin: plugin => remove(input => [input, pluginOf(input), pluginOf(input).id].includes(plugin)),
     clearPlugins: () => void remove(() => true),
@@ -68,7 +71,7 @@ export function createFamily<Define>(extend?: Recipe['extend']): Family<Define> 
   return Object.assign(createRegistry(list), {
     defineStore: ((...args: unknown[]) => createSharedStore(createRecipe(args, extend, list))) as Define,
     dispose() {
-      for (const instance of activeInstances.keys()) if (instance.recipe.pluginLists.includes(list)) dispose(instance)
+      storesOf(list).forEach(dispose)
       list.length = 0
     },
   })

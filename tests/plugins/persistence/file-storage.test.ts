@@ -1,7 +1,7 @@
 import { fileStorage } from 'aitta/plugins/node'
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { readdirSync, writeFileSync } from 'node:fs'
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
 import { sleep } from '../../support/helpers'
@@ -41,12 +41,20 @@ test.each([
   ['UTF-16', Buffer.from(`\uFEFF${text}`, 'utf16le')],
   ['big-endian UTF-16', Buffer.from(`\uFEFF${text}`, 'utf16le').swap16()],
   ['UTF-16 with no mark', Buffer.from(text, 'utf16le')],
-  ['Latin-1', Buffer.from(text, 'latin1')],
 ])('a file saved with %s loads as the clean one does', (_, bytes) => {
   const directory = temporaryDirectory()
   writeFileSync(join(directory, 'k.json'), bytes)
   const { store, errors } = open({ name: '' }, fileStorage(directory))
   expect([store.name, errors]).toEqual(['Åsa', []])
+})
+
+test('a file in another encoding is reported, and left as it is', async () => {
+  const directory = temporaryDirectory()
+  writeFileSync(join(directory, 'k.json'), text, 'latin1')
+  const { store, errors } = open({ name: '' }, fileStorage(directory))
+  store.name = 'other'
+  await expect(store.$persist.flush()).rejects.toThrow(/Save it as UTF-8/)
+  expect([errors.length, readFileSync(join(directory, 'k.json'), 'latin1')]).toEqual([1, text])
 })
 
 test('a process killed during a save leaves a whole record', async () => {
