@@ -1,7 +1,8 @@
-import { batch, invert, kindOf, reactive, watch } from 'aitta/vanilla'
+import { batch, invert, kindOf, reactive } from 'aitta/vanilla'
 import type { AnyPath, Change, Plugin } from 'aitta/vanilla'
 import { get, has, problem } from './shared/data'
-import { createSelection, descend, isWhole, selectionAt, type Selection } from './shared/selection'
+import { followUser } from './shared/partition'
+import { createSelection, descend, isWhole, selectionAt, warnOfUnknownPaths, type Selection } from './shared/selection'
 
 /** The `history` option of a store. */
 export interface HistoryOptions {
@@ -90,14 +91,15 @@ function withoutConflicts(steps: Step[], foreign: Change[]): Step[] {
  * doc.$history.undo()
  */
 export function history(): Plugin {
-  const plugin: Plugin = ({ store, options, onDispose }) => {
+  const plugin: Plugin = context => {
+    const { store, options, onDispose } = context
     if (!options.history) return
     const { limit = 100, paths } = options.history === true ? ({} as HistoryOptions) : options.history
     if (!(limit >= 0)) throw problem(`The history limit is ${limit}. Give the number of steps to keep.`)
     const selection = createSelection(paths)
+    warnOfUnknownPaths(store, 'history', paths)
     let past: Step[] = []
     let future: Step[] = []
-    let stopWatchingUser: (() => void) | undefined
 
     const show = (): void =>
       batch(() => void Object.assign($history, { canUndo: past.length > 0, canRedo: future.length > 0 }))
@@ -128,23 +130,25 @@ export function history(): Plugin {
       clear,
     })
 
-    const record = (state: unknown, changes: Change[]): void => {
-      const chosen = (change: Change): Change[] => narrow(change, selectionAt(selection, state, change.path))
+    const record = (changes: Change[]): void => {
+      const chosen = (change: Change): Change[] => narrow(change, selectionAt(selection, store.$state, change.path))
       const own = changes.filter(change => !change.origin).flatMap(chosen)
       const foreign = changes.filter(({ origin }) => origin && origin !== 'history').flatMap(chosen)
+      // An item outside the chosen paths can still move one that is inside them.
+      for (const change of changes)
+        if (typeof change.path.at(-1) === 'number' && !chosen(change).length) foreign.push(change)
       if (own.length) {
         past.push(own)
         if (past.length > limit) past.shift()
         future = []
-        // One user's steps must not be undone into the next one's state.
-        stopWatchingUser ??= store.$persist && watch(() => store.$persist.partition, clear)
       }
       if (foreign.length) [past, future] = [withoutConflicts(past, foreign), withoutConflicts(future, foreign)]
       show()
     }
 
-    onDispose(store.$subscribe(record, { sync: true }))
-    onDispose(() => (stopWatchingUser?.(), clear()))
+    // One user's steps must not be undone into the next one's state.
+    followUser(context, record, clear)
+    onDispose(clear)
     return { $history }
   }
   return Object.assign(plugin, { id: 'history' })

@@ -1,5 +1,5 @@
 import { batch, computed, effect, reactive, ref, serialize, untracked, type Resource } from 'aitta/vanilla'
-import { backgroundTimer, problem, type Data } from './shared/data'
+import { backgroundTimer, entriesOf, isHeld, problem, type Data } from './shared/data'
 import { update } from './shared/update'
 
 /** The options of `resource`. */
@@ -16,6 +16,19 @@ export interface ResourceOptions<Fallback> {
 export interface ResourceFamily<T, Fallback, Args extends unknown[]> extends Resource<T, Fallback> {
   /** The resource for `load({ signal }, ...args)`. Equal arguments give the same one. */
   of(...args: Args): Resource<T, Fallback>
+}
+
+const heldIds = new WeakMap<object, number>()
+let lastHeldId = 0
+
+/** Tells apart the arguments that text cannot carry: a URL by its text, and anything else by its identity. */
+function heldPartsOf(value: Data, visited = new Set()): string {
+  if (value instanceof URL || value instanceof URLSearchParams) return JSON.stringify(`${value}`)
+  if (isHeld(value)) return `#${heldIds.get(value) ?? (heldIds.set(value, ++lastHeldId), lastHeldId)}`
+  if (visited.has(value)) return ''
+  return entriesOf(value)
+    .map(([, child]) => heldPartsOf(child, visited.add(value)))
+    .join()
 }
 
 function createResource(
@@ -125,7 +138,7 @@ export function resource<T, Fallback = undefined, Args extends unknown[] = []>(
   const cache = new Map<string, Resource<T, Fallback>>()
   return Object.assign(own, {
     of(...args: Args) {
-      const key = serialize(args)
+      const key = serialize(args) + heldPartsOf(args)
       const entry = cache.get(key) ?? create(args)
       // A Map keeps the order of insertion, so the first entry is the one used longest ago.
       cache.delete(key)

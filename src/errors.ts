@@ -15,6 +15,8 @@ const explanations = {
     `dehydrate() finds stores by id, and the store with the keys ${keys} has none or shares one. Give each its own: defineStore('name', { ... }).`,
   'async transaction': () =>
     '$transaction cannot undo what happens after an await. Await first, then write in a synchronous function.',
+  'frozen view': () =>
+    'A part of useMutable() or useLocalStore() is live, and cannot be frozen. As a style, pass a copy: style={{ ...state.style }}.',
   'getter cycle': (name: string) =>
     `The getter "${name}" depends on itself. Break the cycle, or keep one of the values in state.`,
   'listener loop': () =>
@@ -25,7 +27,7 @@ const explanations = {
   'not a function': (what: string) => `${what} must be a function. Pass the function itself, not its result.`,
   'not a resource': () => 'useResource() needs the result of resource(), or of its of(). For a store, call useStore().',
   'not a store': (caller: string) =>
-    `${caller} got something that is not a store. Pass the result of defineStore() or, where allowed, an object from inside its state.`,
+    `${caller} got something that is not a store. Pass the result of defineStore() or, where allowed, an object from inside its state. A resource is read with useResource().`,
   'not an object': (caller: string) => `${caller} needs a plain object. Wrap the value: { key: value }.`,
   'read-only': (name: string) =>
     `"${name}" cannot be assigned: it is an action, or a getter with no setter. Define it as { get, set }, or write to the state behind it.`,

@@ -38,7 +38,9 @@ export interface StoreDefine<S extends object, A extends ActionsTree, G extends 
   /** The initial state, or a function that returns it. It is copied. */
   state: S | (() => S)
   /** Cached values derived from state. */
-  getters?: G & GetterHints<S> & ThisType<S & GetterValues<G> & Pick<StoreMembers<S, {}, {}>, '$id' | '$sibling'>>
+  getters?: G &
+    GetterHints<S> &
+    ThisType<S & GetterValues<G> & PluginMembers<S, {}, {}> & Pick<StoreMembers<S, {}, {}>, '$id' | '$sibling'>>
   /** Methods, in which `this` is the store. */
   actions?: A & ThisType<Store<S, A, G>>
 }
@@ -114,6 +116,8 @@ export interface StoreMembers<S extends object, A extends ActionsTree, G extends
    * cart.$reset('coupon')
    */
   $reset(...keys: (keyof S & string)[]): void
+  /** Goes back to a fresh initial state. This form fits an event handler. */
+  $reset(): void
 
   /**
    * The state as an immutable value. Unchanged parts keep their identity.

@@ -1,4 +1,5 @@
 import { computed, reactive, type Plugin } from 'aitta/vanilla'
+import { warnOfUnknownPaths } from '../shared/selection'
 import { createKeeper } from './keeper'
 import type { Persistence, PersistOptions } from './options'
 
@@ -26,6 +27,8 @@ export function persistent(defaults: PersistOptions = {}): Plugin {
   const plugin: Plugin = context => {
     const { persist } = context.options
     if (!persist) return
+    for (const entry of [persist].flat())
+      if (entry !== true) warnOfUnknownPaths(context.store, 'persist', entry.paths, entry.omit)
     const siblingKeys = new Set<string>()
     const keepers = [persist]
       .flat()

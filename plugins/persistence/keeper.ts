@@ -83,6 +83,9 @@ export function createKeeper(context: PluginContext, options: PersistOptions, si
     ready: Promise.resolve(),
   })
   const selection = createSelection(options.paths, options.omit)
+  // What the key is made from says which record to use, so it cannot come from the record or be reset with it.
+  if (typeof options.key === 'function')
+    options.key(new Proxy(store, { get: (_, name: string) => (selection.omit.push([name]), store[name]) }))
   const initial = initialStateOf(context.options)
   const fields = Object.keys(initial)
   const isOn = (lifetime === 'shared' || (lifetime === 'local' && !!options.key)) && options.paths?.length !== 0
@@ -105,7 +108,13 @@ export function createKeeper(context: PluginContext, options: PersistOptions, si
   const storage = options.storage ?? (isOn ? defaultStorage(error => (storageError = error)) : memoryStorage())
   const settings: Settings = { ...options, storage, selection, initial: pick(initial, selection) }
   const reset = (action?: string): void =>
-    assignSelected(store, selection, pick(initialStateOf(context.options), selection), { origin: 'persist', action })
+    assignSelected(
+      store,
+      selection,
+      pick(initialStateOf(context.options), selection),
+      { origin: 'persist', action },
+      true,
+    )
 
   const stop = (): void => {
     session?.close()
@@ -172,17 +181,30 @@ export function createKeeper(context: PluginContext, options: PersistOptions, si
     return key == null ? undefined : `${key}`
   }
 
+  const switchTo = (key: string | undefined): void => {
+    stop()
+    try {
+      reset()
+    } catch {
+      // A guard refuses the persisted paths' defaults beside the rest. The last user's data must go all the same.
+      store.$transaction(() => store.$reset(), { origin: 'persist' })
+    }
+    if (keyNow() !== key) {
+      stopWatchingKey!()
+      status.hydrated = false
+      return report(
+        problem('`key` reads state that is persisted under it, so saving has stopped. Add that state to `omit`.'),
+      )
+    }
+    start(key)
+    if (wantsLoad) void hydrate()
+  }
+
   let isDisposed = false
+  // Eager, since a write that follows the change of key in the same action belongs to the new key.
   const stopWatchingKey =
     typeof options.key === 'function' && isOn
-      ? watch(keyNow, key => {
-          stop()
-          batch(() => {
-            reset()
-            start(key)
-          })
-          if (wantsLoad) void hydrate()
-        })
+      ? watch(keyNow, key => batch(() => switchTo(key)), { eager: true })
       : undefined
   onDispose(() => {
     isDisposed = true

@@ -6,6 +6,8 @@ import type { PersistOptions, PersistStorage } from './options'
 import { decode, decodeOther, encode, NewerRecord, type Contents } from './record'
 import type { Task } from './task'
 
+const MAX_BACKUPS = 100
+
 /** What is needed to read and write one store's records. */
 export interface Settings extends PersistOptions {
   storage: PersistStorage
@@ -87,9 +89,10 @@ export class RecordFile {
     const { storage } = this.settings
     for (let n = 1; this.unusable !== undefined; n++) {
       const key = `${this.key}.backup${n > 1 ? `.${n}` : ''}`
+      if (n > MAX_BACKUPS) throw new Error(`it has ${MAX_BACKUPS} backups already. Remove some`)
       const existing = yield storage.getItem(key)
-      if (existing == null) yield storage.setItem(key, this.unusable)
-      if (existing == null || existing === this.unusable) this.unusable = undefined
+      if (!existing) yield storage.setItem(key, this.unusable)
+      if (!existing || existing === this.unusable) this.unusable = undefined
     }
   }
 
@@ -112,7 +115,8 @@ export class RecordFile {
   /** Saves the persisted paths of `snapshot`. Of another tab's save, the keys outside `changed` are kept. */
   *write(snapshot: Data, changed: Iterable<string>): Task {
     const { storage, selection, initial, version = 0, serializer } = this.settings
-    if (this.isSync) yield* this.lookForOtherTab()
+    // Over async storage a read may cost the last save before the page ends. A newer release's record is worth that.
+    if (this.isSync || version) yield* this.lookForOtherTab()
     yield* this.backUp()
     let state = pick(snapshot, selection)
     if (this.theirs) {

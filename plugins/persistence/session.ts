@@ -1,6 +1,7 @@
 import { toPlain, type Change, type PluginContext } from 'aitta/vanilla'
 import { get, has, isEqual, messageOf, problem, put, type Data } from '../shared/data'
 import { assignSelected, descend, isWhole, pick, selectionAt } from '../shared/selection'
+import { assertValidIfStrict } from '../shared/schema'
 import { NewerRecord } from './record'
 import { RecordFile, UnusableRecord, type Settings } from './record-file'
 import { replay } from './replay'
@@ -15,6 +16,9 @@ export interface Reporter {
   /** The storage had no record. */
   empty(): void
 }
+
+/** Closed sessions whose last save failed. Each gets one more try, before its record is next loaded. */
+const stranded = new WeakMap<object, Map<string, Session>>()
 
 /** Keeps one store and one record in step, from its first load until the key changes or the store ends. */
 export class Session {
@@ -120,7 +124,10 @@ export class Session {
   private *loading(epoch: number): Task {
     const { file, settings } = this
     const defaults = (): Data => pick(this.base, settings.selection)
+    // What is in storage has been cleared, and only waits to be removed.
+    if (this.mustErase) return
     let failure: unknown
+    yield* this.rescueStranded()
     try {
       const stored = yield* file.read(defaults())
       if (epoch !== this.epoch) return
@@ -153,6 +160,17 @@ export class Session {
     if (this.isScheduled) queueMicrotask(() => this.saveScheduled())
   }
 
+  private *rescueStranded(): Task {
+    const sessions = stranded.get(this.settings.storage)
+    const earlier = sessions?.get(this.key)
+    sessions?.delete(this.key)
+    try {
+      if (earlier) yield* earlier.saving()
+    } catch {
+      // That session has reported it.
+    }
+  }
+
   private hold(cause: unknown): void {
     const advice =
       cause instanceof NewerRecord
@@ -182,7 +200,10 @@ export class Session {
     if (typeof window !== 'undefined') beforeLoad()
     const hadEdits = this.unsaved.size > 0
     try {
-      assignSelected(store, settings.selection, stored, { origin: 'persist' })
+      store.$transaction(() => {
+        assignSelected(store, settings.selection, stored, { origin: 'persist' })
+        assertValidIfStrict(context)
+      })
     } catch (cause) {
       throw new UnusableRecord(messageOf(cause), { cause })
     }
@@ -225,7 +246,10 @@ export class Session {
       if (!this.unsaved.size) return
       throw problem(`The record "${this.key}" is not saved before it has been loaded. Call $persist.hydrate() first.`)
     }
-    if (!this.isClosed) this.takeState()
+    if (!this.isClosed) {
+      assertValidIfStrict(this.context)
+      this.takeState()
+    }
     const { waiting, epoch } = this
     const keys = waiting ? [...this.unsaved] : []
     if (!waiting && !this.mustErase) return
@@ -248,7 +272,9 @@ export class Session {
   /** Removes the record. What is pending is dropped, and the state as it is now counts as saved. */
   clear(): Promise<void> {
     this.epoch++
-    this.base = this.known = this.context.store.$snapshot()
+    stranded.get(this.settings.storage)?.delete(this.key)
+    this.base = this.settings.initial
+    this.known = this.context.store.$snapshot()
     this.waiting = this.obstacle = undefined
     this.earlyWrites = []
     this.unsaved.clear()
@@ -264,6 +290,15 @@ export class Session {
     clearTimeout(this.timer)
     this.takeState()
     this.isClosed = true
-    this.flush().catch(() => {})
+    this.run(this.savingLast()).catch(() => {})
+  }
+
+  private *savingLast(): Task {
+    const { storage } = this.settings
+    try {
+      yield* this.saving()
+    } catch {
+      if (this.isLoaded) stranded.set(storage, (stranded.get(storage) ?? new Map()).set(this.key, this))
+    }
   }
 }

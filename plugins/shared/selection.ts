@@ -18,6 +18,17 @@ export function createSelection(paths?: readonly AnyPath[], omit: readonly AnyPa
   return { include: paths?.map(parsePath), omit: omit.map(parsePath) }
 }
 
+/** In development, warns of a path that starts at no key of the store: a typo in `omit` would store a secret. */
+export function warnOfUnknownPaths(store: object, option: string, ...lists: (readonly AnyPath[] | undefined)[]): void {
+  if (process.env.NODE_ENV === 'production') return
+  for (const [first] of lists.flatMap(paths => (Array.isArray(paths) ? paths.map(parsePath) : []))) {
+    if (first === '*' || Object.hasOwn(store, String(first))) continue
+    console.warn(
+      `[aitta] In the option ${option}, the store has no key "${first}". Check its spelling, or declare it in state.`,
+    )
+  }
+}
+
 /** Whether the first step of `pattern` matches a key and its child. */
 export function startsAt([step]: Data[], key: unknown, child: Data): boolean {
   return step === '*' || (step?.id !== undefined ? `${child?.id}` === step.id : String(step) === String(key))
@@ -83,30 +94,35 @@ export function pick(value: Data, selection: Selection): Data {
   return picked
 }
 
-function graftList(current: Data[], chosen: Data[], selection: Selection): Data[] {
+function graftList(current: Data[], chosen: Data[], selection: Selection, erases?: boolean): Data[] {
   const byId = new Map(chosen.filter(item => has(item, 'id')).map(item => [item.id, item]))
   const used = new Set<unknown>([undefined])
   const grafted = current.map((item, index) => {
     const inner = descend(selection, index, item)
     // With no id, only a list that is chosen in part is matched by position.
     const match = has(item, 'id') ? byId.get(item.id) : selection.include && chosen[index]
-    if (!inner || match === undefined) return item
+    if (!inner) return item
+    if (match === undefined)
+      return erases && inner.include && kindOf(item) ? graft(item, emptyLike(item), inner, erases) : item
     used.add(match)
-    return graft(item, match, inner)
+    return graft(item, match, inner, erases)
   })
   return selection.include ? [...grafted, ...chosen.filter(item => !used.has(item))] : chosen
 }
 
-/** Completes `chosen`, in place, with the parts of `current` that the selection leaves out. */
-export function graft(current: Data, chosen: Data, selection: Selection): Data {
+/**
+ * Completes `chosen`, in place, with the parts of `current` that the selection leaves out.
+ * A list item that `chosen` lacks stays whole, or with `erases`, loses its chosen parts.
+ */
+export function graft(current: Data, chosen: Data, selection: Selection, erases?: boolean): Data {
   const kind = kindOf(current)
   if (isWhole(selection) || kind !== kindOf(chosen) || !/Object|Array|Map/.test(kind ?? '')) return chosen
-  if (kind === 'Array') return graftList(current, chosen, selection)
+  if (kind === 'Array') return graftList(current, chosen, selection, erases)
   for (const [key, child] of entriesOf(current)) {
     const inner = descend(selection, key, child)
     if (!inner) put(chosen, key, child)
-    else if (has(chosen, key)) put(chosen, key, graft(child, get(chosen, key), inner))
-    else if (inner.include) put(chosen, key, kindOf(child) ? graft(child, emptyLike(child), inner) : child)
+    else if (has(chosen, key)) put(chosen, key, graft(child, get(chosen, key), inner, erases))
+    else if (inner.include) put(chosen, key, kindOf(child) ? graft(child, emptyLike(child), inner, erases) : child)
   }
   return chosen
 }
@@ -117,8 +133,9 @@ export function assignSelected(
   selection: Selection,
   chosen: Data,
   labels: Pick<Change, 'origin' | 'action'>,
+  erases?: boolean,
 ): void {
   const current: Data = store.$snapshot()
   const keys = Object.keys({ ...current, ...chosen }).filter(key => descend(selection, key, get(current, key)))
-  store.$transaction(state => update(state, graft(current, chosen, selection), {}, keys), labels)
+  store.$transaction(state => update(state, graft(current, chosen, selection, erases), {}, keys), labels)
 }

@@ -1,4 +1,4 @@
-import { kindOf, toPlain } from 'aitta/vanilla'
+import { kindOf, live, parentOf, toPlain } from 'aitta/vanilla'
 import { emptyLike, entriesOf, get, has, isAccessor, isEqual, isHeld, put, remove, type Data } from './data'
 
 /** How to match and what to spare. */
@@ -7,6 +7,12 @@ export interface UpdateOptions {
   key?: string | ((item: Data) => unknown)
   /** For data that came from text: leaves in place what text cannot carry. */
   keepsHeld?: boolean
+}
+
+/** Whether `child` was in state somewhere else before it came to `container`, so that an edit would show there too. */
+export function isBorrowed(container: Data, child: Data): boolean {
+  const parent = kindOf(child) && parentOf(child)
+  return !!parent && live(parent) !== container
 }
 
 /** Brings a list to `items` by editing only the stretch that differs. */
@@ -56,9 +62,16 @@ export function update(target: Data, next: Data, { key = 'id', keepsHeld }: Upda
     for (const [name, child] of only
       ? only.filter(name => has(source, name)).map(name => [name, get(source, name)])
       : entriesOf(source)) {
-      if (isMap || !isAccessor(container, name)) {
-        put(container, isMap && kindOf(name) ? merge(undefined, name) : name, merge(get(container, name), child))
-      }
+      if (!isMap && isAccessor(container, name)) continue
+      const current = get(container, name)
+      // An object is edited in place only if that cannot turn it, or one that is also elsewhere, into another.
+      const id = idOf(current)
+      const isAnother = id === undefined ? isBorrowed(container, current) : !isEqual(id, idOf(child))
+      put(
+        container,
+        isMap && kindOf(name) ? merge(undefined, name) : name,
+        merge(isAnother && !isEqual(current, child) ? undefined : current, child),
+      )
     }
   }
 

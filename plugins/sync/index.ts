@@ -1,6 +1,7 @@
-import { watch, type AnyPath, type Plugin } from 'aitta/vanilla'
+import type { AnyPath, Change, Plugin } from 'aitta/vanilla'
 import { hasMethods, initialStateOf, problem, type Data } from '../shared/data'
-import { assignSelected, createSelection, pick } from '../shared/selection'
+import { followUser } from '../shared/partition'
+import { createSelection, warnOfUnknownPaths } from '../shared/selection'
 import { createPeer, type Peer } from './peer'
 import { createReplica } from './replica'
 
@@ -75,45 +76,65 @@ export function sync(): Plugin {
     if (given && !hasMethods(given, 'send', 'subscribe'))
       throw problem('In the option sync, `transport` needs send(text) and subscribe(onText).')
     const selection = createSelection(paths)
+    warnOfUnknownPaths(store, 'sync', paths)
     const name = channel ?? store.$id ?? Object.keys(initialStateOf(options)).sort().join()
     const transport = (lifetime === 'shared' || (lifetime === 'local' && channel)) && (given ?? broadcast(name))
     if (!transport) return { $sync: { refresh() {} } }
 
     // With a reactive persistence key, each user has a channel and versions of their own.
     const channelNow = (): string => [name, store.$persist?.partition || []].flat().join(':')
-    const join = (): Peer =>
+    const join = (isSwitch?: boolean): Peer =>
       createPeer(
         channelNow(),
-        createReplica(context, selection, receiveOnly),
+        createReplica(context, selection, receiveOnly, isSwitch),
         text => transport.send(text),
         onError,
         receiveOnly,
       )
     let peer = join()
-    let stopWatchingUser: (() => void) | undefined
     let isDisposed = false
+    let hasHeard = false
+    /** Edits of a state that storage is about to replace. They are told once they have been replayed over it. */
+    let held: Change[] | undefined
 
-    /** Moves to the present channel. Returns whether it is a new one. */
-    const follow = (): boolean => {
-      stopWatchingUser ??= store.$persist && watch(channelNow, follow)
-      if (peer.channel === channelNow()) return false
+    const rejoin = (isSwitch?: boolean): void => {
+      if (isDisposed || peer.channel === channelNow()) return
       peer.close()
-      if (peer.channel !== name) {
-        // Synced paths that are not persisted still hold the last user's data.
-        assignSelected(store, selection, pick(initialStateOf(options), selection), { origin: 'persist' })
-        if (store.$persist.hydrated) void store.$persist.hydrate()
-      }
-      peer = join()
-      return true
+      peer = join(isSwitch)
+      hasHeard = false
+      held = undefined
     }
 
-    // Persistence may be added right after this plugin.
-    queueMicrotask(() => isDisposed || follow())
-    onDispose(store.$subscribe((_, changes) => follow() || peer.tell(changes), { sync: true }))
-    const unsubscribe = transport.subscribe(text => void (isDisposed || (follow(), peer.hear(text))))
+    const holdUntil = async (ready: Promise<void>): Promise<void> => {
+      const own = (held = [])
+      await ready
+      if (held !== own || isDisposed) return
+      held = undefined
+      peer.tell(own)
+      peer.refresh()
+    }
+
+    const tell = (changes: Change[]): void => {
+      const { $persist } = store
+      const isLoading = $persist && !$persist.hydrated && !$persist.error
+      if (!held && isLoading && !hasHeard && changes.some(change => !change.origin)) void holdUntil($persist.ready)
+      if (held) for (const change of changes) held.push(change)
+      else peer.tell(changes)
+    }
+
+    // Persistence, and with it the channel's full name, may be added after this plugin.
+    queueMicrotask(rejoin)
+    followUser(
+      context,
+      changes => (peer.channel === channelNow() ? tell(changes) : rejoin()),
+      () => rejoin(true),
+    )
+    const unsubscribe = transport.subscribe(text => {
+      rejoin()
+      if (!isDisposed && !held && peer.hear(text)) hasHeard = true
+    })
     onDispose(() => {
       isDisposed = true
-      stopWatchingUser?.()
       peer.close()
       if (typeof unsubscribe === 'function') unsubscribe()
     })

@@ -7,12 +7,14 @@ import { excerpt, type Shelf } from './shelf'
 /** Milliseconds from the last edit to the beat, and from a failed send to the first retry. */
 const PAUSE = 1000
 const MAX_PAUSE = 60_000
+const MAX_HELLOS = 3
 
 /** One replica's side of the conversation on one channel. */
 export interface Peer {
   channel: string
   tell(changes: Change[]): void
-  hear(text: unknown): void
+  /** Returns whether the message brought a peer's state. */
+  hear(text: unknown): boolean
   /** Exchanges state with every other peer. */
   refresh(): void
   /** Sends what is pending, and falls silent. */
@@ -35,12 +37,13 @@ export function createPeer(
   let wanted: 'hello' | 'state' | undefined
   let isScheduled = false
   let isClosed = false
-  let timer: ReturnType<typeof setTimeout> | undefined
   let retryPause = PAUSE
+  let unansweredHellos = 0
+  const timers: Partial<Record<'beat' | 'hello', ReturnType<typeof setTimeout>>> = {}
 
-  const later = (callback: () => void, ms: number): void => {
-    clearTimeout(timer)
-    if (!isClosed) timer = backgroundTimer(callback, ms)
+  const later = (name: keyof typeof timers, callback: () => void, ms: number): void => {
+    clearTimeout(timers[name])
+    if (!isClosed) timers[name] = backgroundTimer(callback, ms)
   }
 
   const send = (type: Message['type'], shelf?: Shelf): void => {
@@ -48,7 +51,7 @@ export function createPeer(
       onError(
         problem(`Could not send on the channel "${channel}": ${messageOf(cause)}. It is tried again later.`, cause),
       )
-      later(refresh, retryPause)
+      later('hello', refresh, retryPause)
       retryPause = Math.min(retryPause * 2, MAX_PAUSE)
     }
     try {
@@ -66,8 +69,10 @@ export function createPeer(
     ;[unsent, wanted, isScheduled] = [[], undefined, false]
     if (paths.length) {
       edits++
-      later(() => send('beat'), PAUSE)
+      later('beat', () => send('beat'), PAUSE)
     }
+    // With no answer, either it was lost or nobody is there.
+    if (type === 'hello' && ++unansweredHellos < MAX_HELLOS) later('hello', () => unansweredHellos && refresh(), PAUSE)
     if (type) send(type, receiveOnly ? undefined : replica.root)
     else if (paths.length) send('edit', excerpt(replica.root, paths))
   }
@@ -96,10 +101,11 @@ export function createPeer(
     hear(text) {
       try {
         const message = readMessage(text, channel)
-        if (!message || message.from === from) return
+        if (!message || message.from === from) return false
         const { type, shelf } = message
         const known = heard.get(message.from) ?? 0
         heard.set(message.from, Math.max(known, message.edits))
+        if (type === 'state') unansweredHellos = 0
         if (type === 'hello' && !receiveOnly) {
           wanted ??= 'state'
           schedule()
@@ -107,13 +113,15 @@ export function createPeer(
         const hasSkipped = (type === 'edit' && message.edits > known + 1) || (type === 'beat' && message.edits > known)
         if (hasSkipped) refresh()
         if (shelf && replica.merge(shelf) && type === 'edit') refresh()
+        return !!shelf && type !== 'edit'
       } catch (cause) {
         onError(problem(`A message on the channel "${channel}" was refused: ${messageOf(cause)}.`, cause))
+        return false
       }
     },
     close() {
       isClosed = true
-      clearTimeout(timer)
+      Object.values(timers).forEach(clearTimeout)
       if (unsent.length) flush()
     },
   }

@@ -1,7 +1,7 @@
-import { lookUp, type Change, type PluginContext } from 'aitta/vanilla'
-import { get, initialStateOf, type Data } from '../shared/data'
+import { batch, toPlain, type Change, type PluginContext } from 'aitta/vanilla'
+import { get, initialStateOf, put, type Data } from '../shared/data'
 import { graft, pick, selectionAt, type Selection } from '../shared/selection'
-import { update } from '../shared/update'
+import { isBorrowed, update } from '../shared/update'
 import { compare, DEFAULT, GIVEN, isDeletion, LOADED, shelve, valueOf, type Placement, type Shelf } from './shelf'
 
 /** A store's state with its versions. It knows nothing of messages. */
@@ -17,20 +17,37 @@ export interface Replica {
 const versionOf = ({ origin, action }: Change): number | undefined =>
   origin === 'hydrate' ? GIVEN : origin === 'persist' && action !== 'clear' ? LOADED : undefined
 
-/** A replica of the store as it is now. With `receiveOnly`, its own state has no say. */
-export function createReplica({ store, options }: PluginContext, selection: Selection, receiveOnly?: boolean): Replica {
+/** The child at `key`, made this container's own first: a peer's edit of one path must not show at another. */
+function ownChild(container: Data, key: string): Data {
+  if (isBorrowed(container, get(container, key))) put(container, key, toPlain(container[key]))
+  return get(container, key)
+}
+
+/**
+ * A replica of the store as it is now. With `receiveOnly`, its own state has no say.
+ * After a switch of user, neither has what the last one left in it.
+ */
+export function createReplica(
+  { store, options }: PluginContext,
+  selection: Selection,
+  receiveOnly?: boolean,
+  isSwitch?: boolean,
+): Replica {
   const root: Shelf = { version: DEFAULT, children: new Map() }
   const state = store.$state
+  let loads = store.$persist?.hydrated ? 1 : 0
 
   const write = (placements: Placement[]): void =>
     store.$transaction(
       () => {
         for (const { path, shelf } of placements) {
           const key = path.at(-1)!
-          const parent: Data = lookUp(state, path.slice(0, -1)).value
+          const parent = path.slice(0, -1).reduce(ownChild, state)
           const inner = selectionAt(selection, state, path)
           if (!inner || Object(parent) !== parent) continue
-          const next = isDeletion(shelf) ? {} : { [key]: graft(get(parent, key), pick(valueOf(shelf), inner), inner) }
+          const next = isDeletion(shelf)
+            ? {}
+            : { [key]: graft(get(parent, key), pick(valueOf(shelf), inner), inner, true) }
           update(parent, next, { keepsHeld: true }, [key])
         }
       },
@@ -45,7 +62,7 @@ export function createReplica({ store, options }: PluginContext, selection: Sele
 
   if (!receiveOnly) {
     shelveAll(initialStateOf(options), DEFAULT)
-    shelveAll(state, store.$persist?.hydrated ? LOADED : GIVEN)
+    if (!isSwitch) shelveAll(state, store.$persist?.hydrated ? LOADED : GIVEN)
   }
 
   return {
@@ -55,7 +72,9 @@ export function createReplica({ store, options }: PluginContext, selection: Sele
       const outranked: Placement[] = []
       const done = new Set<string>()
       for (const change of changes) {
-        const version = versionOf(change)
+        // Each load beats the one before it, and stays below every edit.
+        const tier = versionOf(change)
+        const version = tier === LOADED ? LOADED + loads / (loads + 1) : tier
         // A list is one value, so one look at it serves all the changes inside it.
         const end = change.path.findIndex(key => typeof key !== 'string')
         const [key, ...inside] = end < 0 ? change.path : change.path.slice(0, end)
@@ -69,13 +88,17 @@ export function createReplica({ store, options }: PluginContext, selection: Sele
         }
         shelve(root, state, [key], selection, receiveOnly ? { ...how, version: DEFAULT } : how, inside)
       }
+      if (changes.some(change => versionOf(change) === LOADED)) loads++
       if (outranked.length) write(outranked)
       return paths
     },
     merge(theirs) {
       const { wins, hasGap, commit } = compare(root, theirs, selection)
-      if (wins.length) write(wins)
-      commit()
+      // One batch, so that a listener's answer to the change is shelved after it.
+      batch(() => {
+        if (wins.length) write(wins)
+        commit()
+      })
       return hasGap
     },
   }

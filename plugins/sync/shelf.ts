@@ -62,7 +62,11 @@ export function shelve(
   let changed = false
   let shelf = old
 
-  if (!(isObject && old?.children)) {
+  // An object with another id is another object, though it has the same keys.
+  const oldId = old?.children?.get('id')?.text
+  const isAnother =
+    isObject && how.version === undefined && oldId !== undefined && oldId !== serialize(get(value, 'id'))
+  if (!(isObject && old?.children) || isAnother) {
     if (!isObject && !isUsable(value, selection)) return false
     const text = isObject || !has(holder, key) ? undefined : serialize(pick(value, selection))
     if (!isObject && !old?.children && text === old?.text) return false

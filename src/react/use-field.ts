@@ -1,5 +1,6 @@
 import * as React from 'react'
 import type { Container } from '../reactive/containers'
+import { instanceOf } from '../store/instance'
 import type { AnyPath, AnyStore, Path, ValueAt } from '../types'
 import { useStoreState, type WritableOf } from './use-state'
 
@@ -26,16 +27,20 @@ export function useField<T extends AnyStore, const P extends AnyPath>(
   path: Path<WritableOf<T>, P>,
 ): FieldProps<ValueAt<WritableOf<T>, P>>
 export function useField(store: Container, path: Container): object {
+  instanceOf(store, 'useField()')
   const [value, setValue]: Container = useStoreState(store, path)
   // "1." and "-" are on the way to a number, and must stay on screen as typed.
   const [typed, setTyped] = React.useState('')
+  // A list that has been emptied no longer shows the type of its items.
+  const holdsNumbers = React.useRef(false)
 
   const onChange = ({ target }: React.ChangeEvent<Container>): void => {
     const isNumeric = typeof value === 'number' || (value == null && /^(number|range)$/.test(target.type))
     if (target.type === 'checkbox') return setValue(target.checked)
     if (target.type === 'select-multiple') {
       const chosen = Array.from<HTMLOptionElement>(target.selectedOptions).map(option => option.value)
-      return setValue(typeof value?.[0] === 'number' ? chosen.map(Number) : chosen)
+      holdsNumbers.current ||= typeof value?.[0] === 'number'
+      return setValue(holdsNumbers.current ? chosen.map(Number) : chosen)
     }
     if (isNumeric) setTyped(target.value)
     setValue(isNumeric ? toNumber(target.value) : target.value)

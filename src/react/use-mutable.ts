@@ -1,6 +1,8 @@
+import { fail } from '../errors'
 import { instrument } from '../reactive/collections'
-import type { Container } from '../reactive/containers'
-import { TARGET, type StateNode } from '../reactive/node'
+import { copyOf, isData, mapIn, type Container } from '../reactive/containers'
+import { TARGET, toLive, type StateNode } from '../reactive/node'
+import { kindOf } from '../reactive/path'
 import type { Writable } from '../reactive/types'
 import type { AnyStore } from '../types'
 import { nodeFor, useScope } from './context'
@@ -14,9 +16,37 @@ class MutableVisit extends Visit {
     return node.dirty && !this.views.hydrating && this.followed ? node.raw : super.snapshotFor(node)
   }
 
+  /** What is read in place of the proxy's own target, which is empty. */
+  source(target: Container): Container {
+    const { node } = this
+    return node ? (this.views.hydrating && node.kept) || node.raw : target
+  }
+
   override get(target: Container, key: PropertyKey, view: Container): unknown {
-    if (key === TARGET) return this.node?.live ?? target
-    return super.get((this.views.hydrating && this.node?.kept) || target, key, view)
+    if (key !== TARGET) return super.get(this.source(target), key, view)
+    if (this.node) return this.node.live
+    // Put into state, a getter's list holds the live objects.
+    const kind = kindOf(target)
+    const copy = kind && copyOf(kind, target, isData)
+    if (kind) mapIn(kind, copy, toLive)
+    return copy ?? target
+  }
+
+  override has(target: Container, key: PropertyKey): boolean {
+    return super.has(this.source(target), key)
+  }
+
+  override ownKeys(target: Container): (string | symbol)[] {
+    return super.ownKeys(this.source(target))
+  }
+
+  override getOwnPropertyDescriptor(target: Container, key: PropertyKey): PropertyDescriptor | undefined {
+    return super.getOwnPropertyDescriptor(this.source(target), key)
+  }
+
+  /** React freezes a `style` in development. It would never update, as the old one reads the same live values. */
+  preventExtensions(): never {
+    fail('frozen view')
   }
 
   override set(_: unknown, key: PropertyKey, value: unknown): boolean {
@@ -31,7 +61,9 @@ class MutableVisit extends Visit {
 function createMutableView(this: Views, node: StateNode | undefined, snapshot: Container): Entry {
   const visit = new MutableVisit(this, node)
   if (node && !node.kind) return new Entry(visit, snapshot)
-  if (node?.kind !== 'Date') return new Entry(visit, new Proxy(node ? node.raw : snapshot, visit))
+  if (!node) return new Entry(visit, new Proxy(snapshot, visit))
+  const standIn = Object.setPrototypeOf(node.kind === 'Array' ? [] : {}, Object.getPrototypeOf(node.raw))
+  if (node.kind !== 'Date') return new Entry(visit, new Proxy(standIn, visit))
   // A real Date, whose methods go to the live one.
   const view = Object.defineProperty(instrument('Date', new Date(snapshot)), TARGET, { value: node.live })
   return new Entry(visit, view)

@@ -1,4 +1,4 @@
-import { ambient, within, type Tracker } from '../reactive/ambient'
+import { ambient, untracked, within, type Tracker } from '../reactive/ambient'
 import { isMutator, memberKey } from '../reactive/collections'
 import {
   ABSENT,
@@ -168,7 +168,7 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
     if (key === WHOLE) return node && this.add(node.cell(WHOLE), target === node.raw ? this.snapshotFor(node) : target)
     const kind = node ? node.kind : kindOf(target)
     if (isCollection(kind)) return this.getFromCollection(kind!, target, key)
-    if (node?.owner && (key as string)[0] === '$' && !(key in target))
+    if (node?.owner && !(key in target) && !(key in node.raw) && untracked(() => key in node.owner))
       return this.wrap(this.collect(() => node.owner[key]))
     this.note(target, key)
     const value =
@@ -193,12 +193,11 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
       }
       const keysAlone = name === 'keys' && kind === 'Map'
       this.note(target, keysAlone ? KEYS : ITEMS)
-      if (keysAlone) return target.keys()
       const entries = [...copyOf(kind, target)]
       const viewed: Container =
         kind === 'Set'
           ? new Set(entries.map(member => this.wrap(member)))
-          : new Map(entries.map(([key, value]) => [key, this.wrap(value)]))
+          : new Map(entries.map(([key, value]) => [this.wrap(key), keysAlone || this.wrap(value)]))
       return viewed[name](...args)
     }
   }

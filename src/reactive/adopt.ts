@@ -15,6 +15,7 @@ import {
 } from './containers'
 import { isWithin, wake } from './links'
 import { isState, nodes, StateNode, unwrap } from './node'
+import { derived, lent } from './select'
 import { isCurrent } from './snapshot'
 import { Traps } from './traps'
 import { introduceToValtio, isValtioProxy } from './valtio'
@@ -61,7 +62,7 @@ function adoptObjects(values: unknown[], outgoing: Set<unknown>, copies?: Copies
     const kind = classify(source)
     if (!kind || isValtioProxy(source)) return holdAsItIs(source)
     const { exotic, writable } = inspect(kind, source)
-    copying ||= !!known || !writable
+    copying ||= !!known || !writable || derived.has(source) || lent.has(source)
     const raw = copying ? copyOf(kind, source, exotic ? isData : undefined) : source
     const node = new StateNode(raw, kind)
     node.exotic = exotic

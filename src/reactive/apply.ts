@@ -13,7 +13,7 @@ export function replaceState(root: StateNode, state: Container, keys?: string[])
   const copies: Copies = new Map([[unwrap(state), root.live]])
   batch(() => {
     for (const key of keys ?? new Set([...Object.keys(root.raw), ...Object.keys(state)])) {
-      write(root, key, Object.hasOwn(state, key) ? state[key] : ABSENT, copies)
+      if (!root.accessors?.has(key)) write(root, key, Object.hasOwn(state, key) ? state[key] : ABSENT, copies)
     }
   })
 }

@@ -18,6 +18,20 @@ export function schedule(job: () => void): void {
   jobs.push(job)
 }
 
+const eagerJobs: (() => void)[] = []
+
+/** Runs `job` as soon as the present write is complete, even inside a batch. */
+export function scheduleEagerly(job: () => void): void {
+  eagerJobs.push(job)
+  // For a change that no write makes, such as an undo.
+  schedule(runEagerJobs)
+}
+
+/** Called between two writes, when state is whole. */
+export function runEagerJobs(): void {
+  if (eagerJobs.length) within(NOWHERE, () => eagerJobs.splice(0).forEach(safely))
+}
+
 /** Runs `job` in a microtask, as one more link in the current cascade. */
 export function scheduleLater(job: () => void): void {
   const cause = cascade

@@ -1,7 +1,7 @@
 import { fail, safely } from '../errors'
 import type { Snapshot } from './types'
 import { ambient, untracked, within } from './ambient'
-import { batch, schedule } from './batch'
+import { batch, schedule, scheduleEagerly } from './batch'
 import { clock, Reader } from './graph'
 import { select, type Selection } from './select'
 
@@ -9,12 +9,15 @@ import { select, type Selection } from './select'
 class Reaction extends Reader {
   readonly outer = ambient.tracker
 
-  constructor(readonly react: (reader: Reader) => void) {
+  constructor(
+    readonly react: (reader: Reader) => void,
+    readonly enqueue = schedule,
+  ) {
     super()
   }
 
   onDirty(): void {
-    schedule(() => this.update())
+    this.enqueue(() => this.update())
   }
 
   update(): void {
@@ -74,7 +77,7 @@ export function effect(fn: () => unknown): () => void {
 
 /**
  * Calls `listener` with snapshots at the end of each batch that changes the result of `source`,
- * or anything inside it. Returns `stop`.
+ * or anything inside it. With `eager`, it does not wait for the batch to end. Returns `stop`.
  *
  * @example
  * watch(() => cart.total, (total, previous) => console.log(total, previous))
@@ -82,16 +85,19 @@ export function effect(fn: () => unknown): () => void {
 export function watch<T>(
   source: () => T,
   listener: (value: Snapshot<T>, previous: Snapshot<T> | undefined) => void,
-  options?: { immediate?: boolean },
+  options?: { immediate?: boolean; eager?: boolean },
 ): () => void {
   if (typeof source !== 'function' || typeof listener !== 'function') fail('not a function', 'A source or listener')
   const selection = select(source)
   let last: Selection<Snapshot<T>> | undefined
-  return new Reaction(reader => {
-    const previous = last
-    const next = (last = reader.run(() => selection.value))
-    if (previous ? previous !== next : options?.immediate) {
-      within({ scope: reader.scope }, () => safely(() => listener(next.value, previous?.value)))
-    }
-  }).start()
+  return new Reaction(
+    reader => {
+      const previous = last
+      const next = (last = reader.run(() => selection.value))
+      if (previous ? previous !== next : options?.immediate) {
+        within({ scope: reader.scope }, () => safely(() => listener(next.value, previous?.value)))
+      }
+    },
+    options?.eager ? scheduleEagerly : schedule,
+  ).start()
 }

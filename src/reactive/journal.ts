@@ -4,7 +4,7 @@ import { ambient, within } from './ambient'
 import { batch, commits, schedule, scheduleLater } from './batch'
 import { describe } from './changes'
 import type { Container } from './containers'
-import { observe, type Observer } from './links'
+import { changesWhole, observe, type Observer } from './links'
 import type { StateNode } from './node'
 import { openSavepoint, type Savepoint } from './undo'
 
@@ -24,25 +24,38 @@ export function createJournal(root: StateNode): Journal {
   const subscribers = new Map<Listener, number>()
   const guards = new Set<Listener>()
   let pending: Change[] = []
+  let run: (Labels & { node: StateNode; changes(): Change[] }) | undefined
   let checked = 0
   let batchStart: Savepoint | undefined
   let stopObserving: (() => void) | undefined
 
+  /** Ends the run of edits that is being told as one change. Returns how many changes are pending. */
+  const settle = (): number => {
+    if (run) for (const change of run.changes()) pending.push(change)
+    run = undefined
+    return pending.length
+  }
+
   const record: Observer = (edit, routes) => {
+    const { node } = edit
+    const { action, origin } = ambient
     if (guards.size && !batchStart) (batchStart = openSavepoint(root)).note(edit, routes)
-    const changes = describe(edit, routes)
+    if (run?.node === node && run.action === action && run.origin === origin) return
+    settle()
     commits.add(commit)
-    return () => changes().forEach(change => pending.push(change))
+    run = { node, action, origin, changes: describe(edit, routes) }
+    // Each change to a Set costs a snapshot of it, so edits in a row make one.
+    if (!node.kind || !changesWhole(node)) return settle
   }
 
   const rollBack = (savepoint: Savepoint | undefined, length: number): void => {
     savepoint?.undo()
+    run = undefined
     pending.length = length
-    checked = Math.min(checked, length)
   }
 
   const check = (): void => {
-    const fresh = pending.slice(checked)
+    const fresh = pending.slice(checked, settle())
     checked = pending.length
     if (fresh.length) for (const guard of guards) guard(fresh)
   }
@@ -51,7 +64,7 @@ export function createJournal(root: StateNode): Journal {
     try {
       check()
       // A guard wrote: the commit runs again, so that the guards see that as well.
-      if (pending.length > checked) return
+      if (settle() > checked) return
     } catch (error) {
       rollBack(batchStart, 0)
       publish()
@@ -94,7 +107,7 @@ export function createJournal(root: StateNode): Journal {
         else if (!queue.length) scheduleLater(deliver)
         queue.push(changes)
       }
-      subscribers.set(receive, pending.length)
+      subscribers.set(receive, settle())
       return listen(() => subscribers.delete(receive))
     },
 
@@ -106,7 +119,7 @@ export function createJournal(root: StateNode): Journal {
 
     transaction: (fn, labels) =>
       batch(() => {
-        const length = pending.length
+        const [length, checkedBefore] = [settle(), checked]
         const savepoint = openSavepoint(root)
         try {
           const result = within(
@@ -118,6 +131,7 @@ export function createJournal(root: StateNode): Journal {
           return result
         } catch (error) {
           rollBack(savepoint, length)
+          checked = checkedBefore
           throw error
         } finally {
           savepoint.close()

@@ -2,7 +2,7 @@ import { deeper } from '../errors'
 import { batch } from './batch'
 import { keysIn, type Container } from './containers'
 import { tick } from './graph'
-import { ITEMS, nodeOf, nodes, type StateNode } from './node'
+import { hidesReads, ITEMS, nodeOf, nodes, type StateNode } from './node'
 import { invalidate, snapshotOf } from './snapshot'
 import type { Edit } from './write'
 
@@ -37,9 +37,10 @@ export function eachChild(node: StateNode, visit: (child: StateNode, key: unknow
 function addPlace(parent: StateNode, child: StateNode, key: unknown): void {
   const place = child.parents.get(parent)
   if (child.awake || (child.parents as Container).size) sharingCount++
-  if (place) place.count++
+  // The newer key is the better hint: in a swap, the older one is about to go.
+  if (place) Object.assign(place, { key, count: place.count + 1 })
   else child.parents.set(parent, { key, count: 1 })
-  if (!child.kind) parent.holdsOpaque = true
+  if (hidesReads(child)) parent.holdsOpaque = true
 }
 
 function removePlace(parent: StateNode, child: StateNode): void {

@@ -172,8 +172,11 @@ export const isState = (node: StateNode, value: unknown): boolean =>
 /** The live object behind `value`, or else `value`. */
 export const toLive = (value: unknown): Container => nodeOf(value)?.live ?? value
 
-/** Reads inside an object held as it is are unseen, so to take one is to depend on all of it. */
+/** Whether the node can be read unseen: an object held as it is, or a `Date` through `new Date(date)`. */
+export const hidesReads = (node: StateNode): boolean => !node.kind || node.kind === 'Date'
+
+/** To take a value that hides its reads is to depend on all of it. */
 export function trackOpaque(value: Container): void {
   const node = nodes.get(value)
-  if (node && !node.kind) node.track(ITEMS)
+  if (node && hidesReads(node)) node.track(ITEMS)
 }

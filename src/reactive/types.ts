@@ -27,9 +27,13 @@ export type Snapshot<T> =
       ? ReadonlySet<Snapshot<V>>
       : T extends Opaque
         ? T
-        : T extends object
-          ? { readonly [K in keyof T]: Snapshot<T[K]> }
-          : T
+        : T extends readonly (infer Item)[]
+          ? Item[] extends T
+            ? readonly Snapshot<Item>[]
+            : { readonly [K in keyof T]: Snapshot<T[K]> }
+          : T extends object
+            ? { readonly [K in keyof T]: Snapshot<T[K]> }
+            : T
 
 /** A snapshot's type made writable again. */
 export type Writable<T> =
@@ -39,9 +43,13 @@ export type Writable<T> =
       ? Set<Writable<V>>
       : T extends Opaque
         ? T
-        : T extends object
-          ? { -readonly [K in keyof T]: Writable<T[K]> }
-          : T
+        : T extends readonly (infer Item)[]
+          ? Item[] extends T
+            ? Writable<Item>[]
+            : { -readonly [K in keyof T]: Writable<T[K]> }
+          : T extends object
+            ? { -readonly [K in keyof T]: Writable<T[K]> }
+            : T
 
 /** One change to state. At a list index, `add` inserts and `remove` closes the gap, as in JSON Patch. */
 export interface Change {

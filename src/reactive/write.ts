@@ -1,6 +1,6 @@
 import { fail } from '../errors'
 import { adopt, type Copies } from './adopt'
-import { assertWritable, batch, beginBatch, endBatch } from './batch'
+import { assertWritable, batch, beginBatch, endBatch, runEagerJobs } from './batch'
 import { ABSENT, accessorOf, isProxied, ownAccessors, putIn, type Container } from './containers'
 import { tick } from './graph'
 import { announceToInterceptors, passesInterceptors } from './intercept'
@@ -100,6 +100,7 @@ export function submit(edit: Edit, copies?: Copies): void {
     if (node.kind === 'Map' && Object(edit.key) === edit.key) node.hasObjectKeys = true
     perform(edit)
     if (intercepted) announceToInterceptors(edit)
+    runEagerJobs()
   } finally {
     endBatch()
   }

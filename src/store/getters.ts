@@ -4,7 +4,8 @@ import { Computed } from '../reactive/computed'
 import { ABSENT, type Container } from '../reactive/containers'
 import { clock, track } from '../reactive/graph'
 import { isState, unwrap } from '../reactive/node'
-import { capture, derived, select } from '../reactive/select'
+import { settled } from '../reactive/plain'
+import { capture, derived, select, standIns } from '../reactive/select'
 import { isCurrent, shownSnapshotOf } from '../reactive/snapshot'
 import type { Getters } from '../types'
 import { expose } from './facade'
@@ -25,7 +26,12 @@ export function defineGetter(instance: Instance, name: string, getter: Getters[s
       ? (...args: unknown[]) => within({ ...ambient, scope }, () => value(...args))
       : value
   }
-  const cached = new Computed<Container>(() => evaluate(store), name)
+  const cached = new Computed<Container>(() => {
+    const value = evaluate(store)
+    // What it will read is unknown when a selector returns it, so that selector follows the whole store.
+    if (typeof value === 'function' && !value.name) standIns.set(value, () => settled(root.live)[name])
+    return value
+  }, name)
   const selection = select(() => cached.value)
   const results = new WeakMap<object, { seen: unknown; value: unknown; at: number }>()
   let evaluating = false
@@ -58,7 +64,11 @@ export function defineGetter(instance: Instance, name: string, getter: Getters[s
   const readFrom = (snapshot: object): unknown => {
     const isNow = showsNow(snapshot)
     let result = results.get(snapshot)
-    if (!result || (isNow ? !Object.is(result.seen, cached.value) : ambient.hydrating && result.at !== clock)) {
+    // The objects in a result may be another store's, and so change though this snapshot has not.
+    const isOutdated = isNow
+      ? !isLookup(cached.value) || result?.seen !== cached.value
+      : ambient.hydrating && result?.at !== clock
+    if (!result || isOutdated) {
       const seen = isNow ? cached.value : evaluateOn(snapshot)
       const value = isLookup(seen) ? lookUpIn(snapshot) : isNow ? untracked(() => selection.value.value) : seen
       results.set(snapshot, (result = { seen, value, at: clock }))

@@ -32,6 +32,8 @@ function update(kept: Instance, next: Instance): void {
       if (!definition.actions?.[name]) delete members[name]
     }
     kept.recipe.latest = definition
+    // Without an id, the storage key comes from the state's fields, so plugins go on seeing the first ones.
+    kept.recipe.options = members.$id === undefined ? { ...definition, state: kept.recipe.options.state } : definition
     defineBehaviour(kept, definition)
     redefine(root)
     // Whoever read an old getter is sent back to the store, and finds the new one.

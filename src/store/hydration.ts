@@ -56,12 +56,10 @@ export function loadState({ members, root, journal }: Instance, states: States, 
   const state: Container = states.get(members.$id)
   if (!states.delete(members.$id)) return
   restoreUnwritten(state, root.live, new Set())
-  const keys = new Set([...Object.keys(root.raw), ...Object.keys(state)])
-  const dataKeys = [...keys].filter(key => !Object.getOwnPropertyDescriptor(root.raw, key)?.get)
   within({}, () =>
     journal.transaction(
       () => {
-        replaceState(root, state, dataKeys)
+        replaceState(root, state)
         if (keep) keepForHydration(root)
       },
       { origin: 'hydrate' },

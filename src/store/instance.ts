@@ -29,7 +29,7 @@ export interface Scope {
 
 /** What a store is made from. A scope makes its instances from the same recipe. */
 export interface Recipe {
-  /** The definition as first given. Plugins see this one, so a hot update cannot change a storage key. */
+  /** The definition that plugins see. */
   options: Definition
   /** The definition after any hot updates. */
   latest: Definition

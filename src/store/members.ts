@@ -1,5 +1,5 @@
 import { fail } from '../errors'
-import { untracked } from '../reactive/ambient'
+import { untracked, within } from '../reactive/ambient'
 import { applyChanges, assign, replaceState } from '../reactive/apply'
 import { batch } from '../reactive/batch'
 import type { Container } from '../reactive/containers'
@@ -71,7 +71,7 @@ export function createMembers(instance: Instance): Instance['members'] {
       return journal.transaction(() => fn(state), options)
     },
     $reset(...args) {
-      const initial = initialState(recipe.latest)
+      const initial = within({ scope: instance.scope }, () => initialState(recipe.latest))
       // As a click handler it gets an event, which is no key.
       const keys = args.filter(key => typeof key === 'string')
       for (const key of keys) if (!(key in initial || Object.keys(root.raw).includes(key))) fail('unknown key', key)

@@ -30,7 +30,7 @@ function createContext(instance: Instance, cleanups: (() => void)[]): PluginCont
       process.env.NODE_ENV !== 'production'
         ? new Proxy(recipe.options, { get: (options: Container, key) => (takenOptions!.add(key), options[key]) })
         : recipe.options,
-    onDispose: untilStopped,
+    onDispose: fn => void untilStopped(fn),
     beforeCommit: guard => untilStopped(journal.guard(guard)),
     intercept: interceptor => untilStopped(intercept(root, interceptor)),
     beforeLoad(target = store) {
@@ -52,7 +52,9 @@ function start(instance: Instance, plugin: Plugin): boolean {
   } finally {
     instance.installing = false
   }
-  if (typeof added === 'function') return !!madePlugins.set(plugin, (plugin as () => Plugin)())
+  // A function that takes nothing, from one that takes the context, is an unsubscribe that an arrow let slip.
+  if (typeof added === 'function' && (added.length || !plugin.length))
+    return !!madePlugins.set(plugin, (plugin as () => Plugin)())
   for (const [name, descriptor] of Object.entries(Object.getOwnPropertyDescriptors(isObject(added) ? added : {}))) {
     if (Object.hasOwn(root.raw, name)) fail('already defined', name)
     Object.defineProperty(members, name, { ...descriptor, configurable: true })

@@ -83,3 +83,11 @@ test("one user's steps are not undone into the next one's state", () => {
   auth.user = 'b'
   expect(store.$history.canUndo).toBe(false)
 })
+
+test('an item outside the chosen paths that moves one inside them drops its steps', () => {
+  const store = create({ rows: [{ id: 1, text: 'a' }] }, { paths: ['rows:1.text'] })
+  store.rows[0].text = 'b'
+  store.rows.unshift({ id: 2, text: 'other' })
+  store.$history.undo()
+  expect(store.rows.map(row => row.text)).toEqual(['other', 'b'])
+})

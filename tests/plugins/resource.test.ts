@@ -75,3 +75,10 @@ test('a getter may read a resource', async () => {
   await sleep()
   expect(store.count).toBe(2)
 })
+
+test('of() tells apart arguments that are not plain data', () => {
+  const { of } = resource(() => 1)
+  const file = new File([], 'a')
+  expect([of(new URL('x:a')) === of(new URL('x:a')), of(new URL('x:a')) === of(new URL('x:b'))]).toEqual([true, false])
+  expect([of({ file }) === of({ file }), of({ file }) === of({ file: new File([], 'a') })]).toEqual([true, false])
+})

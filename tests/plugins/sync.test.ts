@@ -175,7 +175,9 @@ test.each([[[persistent, sync]], [[sync, persistent]]])(
     await net.settle()
     expect([one, two, three].map(({ store }) => toPlain(store))).toEqual([
       { cart: ['ann'], note: 'ann' },
-      ...Array(2).fill({ cart: ['bob'], note: '' }),
+      // What is not persisted stays in its tab, as it would with no sync, and is not sent.
+      { cart: ['bob'], note: 'ann' },
+      { cart: ['bob'], note: '' },
     ])
   },
 )
@@ -275,4 +277,68 @@ test('over a WebSocket, peers catch up after a reconnect', async () => {
   await sleep(20)
   two.connect()
   await vi.waitFor(() => expect([toPlain(one.store), toPlain(two.store)]).toEqual(Array(2).fill({ a: 2, b: 2 })))
+})
+
+test.each([0, 1])('a push before a slow load is added to the stored list (%i other peers)', async others => {
+  const net = network()
+  const join = delay =>
+    net.join({ list: [] }, {}, { persist: { storage: storageWith({ app: '{"list":["a"]}' }, delay) } })
+  const peers = [...(others ? [join(undefined)] : []), join(10)]
+  peers.at(-1).list.push('b')
+  await net.settle()
+  await sleep(30)
+  await net.settle()
+  for (const peer of peers) expect(peer.list).toEqual(['a', 'b'])
+})
+
+test("a change of key loads the new user's record, migrated or not, and so does a second hydrate()", async () => {
+  const auth = defineStore({ state: { user: 'ann' } })
+  const storage = storageWith({ bob: '{"n":1}' })
+  const store = network().join(
+    { n: 0 },
+    {},
+    { persist: { key: () => auth.user, storage, version: 1, migrate: state => state } },
+  )
+  auth.user = 'bob'
+  await store.$persist.flush()
+  expect([store.n, storage.all().bob]).toEqual([1, '{"$aitta":{"version":1},"n":1}'])
+  storage.setItem('bob', '{"$aitta":{"version":1},"n":2}')
+  await store.$persist.hydrate()
+  expect(store.n).toBe(2)
+})
+
+test.each([[[{ id: 1 }, { id: 2 }]], [[{ name: 'a' }, { name: 'b' }]]])(
+  "a peer's choice of another item leaves the list alone: %j",
+  async list => {
+    const net = network()
+    const [a, b] = [0, 1].map(() => net.join({ list, chosen: null }))
+    a.chosen = a.list[0]
+    await net.settle()
+    b.chosen = b.list[1]
+    await net.settle()
+    expect(toPlain(a)).toEqual({ list, chosen: list[1] })
+  },
+)
+
+test("a listener's answer to a remote change reaches the others", async () => {
+  const net = network()
+  const [a, b] = [0, 1].map(() => net.join({ n: 0 }))
+  b.$subscribeKey('n', n => n > 10 && (b.n = 10))
+  a.n = 99
+  await net.settle()
+  expect([a.n, b.n]).toEqual([10, 10])
+})
+
+test('a lost hello is made up, and a peer that is alone falls silent', async () => {
+  vi.useFakeTimers()
+  const net = network()
+  const a = net.join({ n: 0 })
+  a.n = 5
+  await vi.runAllTimersAsync()
+  const b = net.join({ n: 0 })
+  await null
+  net.inFlight.length = 0
+  await vi.advanceTimersByTimeAsync(1000)
+  await net.settle()
+  expect(b.n).toBe(5)
 })

@@ -67,3 +67,25 @@ test('an async schema, something else than a schema, and an invalid strict start
   expect(define({ schema: {} })).toThrow(/not a Standard Schema/)
   expect(define({ schema: z.object({ n: z.string() }), strict: true })).toThrow(/breaks its schema. n:/)
 })
+
+describe('with strict and persistence', () => {
+  const options = { state: { n: 0 }, schema: z.object({ n: z.number().max(10) }), strict: true }
+
+  test('an invalid migrated record is kept, though the plugin comes last', () => {
+    const storage = storageWith({ k: '{"n":99}' })
+    const persist = { storage, version: 1, migrate: state => state, onError() {} }
+    const store = defineStore('k', { ...options, persist })
+      .use(persistent())
+      .use(validate())
+    expect([store.n, storage.all()['k.backup']]).toEqual([0, '{"n":99}'])
+  })
+
+  test('a flush in the middle of an invalid batch stores nothing', async () => {
+    const storage = storageWith()
+    const store = defineStore('k', { ...options, persist: { storage } }).use(persistent(), validate())
+    let flushed
+    expect(() => store.$patch(state => void ((state.n = 99), (flushed = store.$persist.flush())))).toThrow(/schema/)
+    await expect(flushed).rejects.toThrow(/schema/)
+    expect(storage.writes).toEqual([])
+  })
+})

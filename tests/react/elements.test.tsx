@@ -87,3 +87,25 @@ test('$each keeps row state through a move, and is never stale in its index or c
   rerender(<List mark="=" />)
   expect(container.textContent).toBe('0=1*0 1=0*1 ab')
 })
+
+test('$signal follows the state that it passes to elements, and passes a store on as it is', () => {
+  const store = defineStore({ state: { rows: makeRows(1), words: ['a'], style: { color: 'red' } } })
+  const Row = ({ row, owner }) => `${row.label} ${owner === store} `
+  const { container } = render(
+    store.$signal(state => (
+      <b style={state.style}>
+        {state.rows.map(row => (
+          <Row key={row.id} row={row} owner={store} />
+        ))}
+        {state.words}
+      </b>
+    )),
+  )
+  for (const write of [
+    () => (store.rows[0].label = 'x'),
+    () => store.words.push('b'),
+    () => (store.style.color = 'blue'),
+  ])
+    act(() => void write())
+  expect(container.innerHTML).toBe('<b style="color: blue;">x true ab</b>')
+})

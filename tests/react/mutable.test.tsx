@@ -46,6 +46,22 @@ describe('useMutable', () => {
     expect(count.take()).toEqual({})
   })
 
+  test("a copy of a part can be a style, and a getter's list puts live objects into state", () => {
+    const store = create()
+    store.style = { color: 'red' }
+    function Show() {
+      const state = useMutable(store)
+      expect(() => Object.freeze(state.style)).toThrow(/pass a copy/)
+      return (
+        <p style={{ ...state.style }} onClick={() => ((state.style.color = 'blue'), (state.chosen = state.open))} />
+      )
+    }
+    const { firstChild } = render(<Show />).container
+    fireEvent.click(firstChild)
+    act(() => void (store.style.top = 0))
+    expect([firstChild.style.cssText, store.chosen[0] === store.rows[0]]).toEqual(['color: blue; top: 0px;', true])
+  })
+
   test('a changed object gets a new identity, and no other does', () => {
     const store = create()
     const count = renderCounter()

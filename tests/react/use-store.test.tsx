@@ -141,6 +141,32 @@ describe('useStore(store)', () => {
     expect(container.textContent).toBe('2')
   })
 
+  test("follows another store's objects through a getter", () => {
+    const other = create()
+    const store = defineVanilla({ state: {}, getters: { user: () => other.user, open: () => other.open } })
+    const after = show(() => useStore(store).user.name + useStore(store).open[0].label)
+    expect([after(() => (other.name = 'b')), after(() => (other.rows[0].label = 'x'))]).toEqual(['brow 0', 'bx'])
+  })
+
+  test("a getter's result that is put into state is a copy", () => {
+    const store = defineStore({
+      state: { rows: makeRows(2) },
+      getters: { all: s => [...s.rows], ids: s => s.rows.map(row => row.id) },
+    })
+    let state
+    const after = show(() => (state = useStore(store)).all.length + state.ids.length)
+    after(() => Object.assign(store, { a: state.all, b: state.ids }))
+    after(() => (store.a.pop(), store.b.pop()))
+    expect([state.all.length, store.ids]).toEqual([2, [0, 1]])
+  })
+
+  test("shows a plugin's members, and follows a Map's keys that are state", () => {
+    const store = create().use(() => ({ answer: 42 }))
+    store.map = new Map([[store.user, 1]])
+    const after = show(() => useStore(store).answer + [...useStore(store).map.keys()][0].name)
+    expect(after(() => (store.name = 'b'))).toBe('42b')
+  })
+
   test('follows an object, not its place', () => {
     const store = create()
     const row = store.rows[0]
@@ -204,6 +230,11 @@ describe('useStore(store, selector)', () => {
     ran.clear()
     act(() => void (store.rows[1].label = 'x'))
     expect([[...ran], unrelated.mock.calls.length, container.textContent.slice(0, 4)]).toEqual([[1], 1, '0rxr'])
+  })
+
+  test("a getter's function that is called after the selector still follows the state", () => {
+    const store = create()
+    expect(show(() => useStore(store, state => state.byId)(1).label)(() => (store.rows[1].label = 'x'))).toBe('x')
   })
 
   test('closes over props, and does no harm when it throws for a row about to unmount', () => {

@@ -64,6 +64,19 @@ describe('Map, Set and Date', () => {
     expect(store.$snapshot().map.get(key)).toEqual({ n: 3 })
   })
 
+  test('edits of a Set in one batch are one change, and a copy of a Date follows it', () => {
+    const store = create()
+    const changes = changesOf(store)
+    const time = computed(() => new Date(store.due).getTime())
+    store.$patch(({ tags }) => void tags.add('y').add('z'))
+    store.tags.clear()
+    expect(changes.map(({ previous, value }) => [previous.size, value.size])).toEqual([
+      [1, 3],
+      [3, 0],
+    ])
+    expect([time.value, store.due.setTime(6), time.value]).toEqual([5, 6, 6])
+  })
+
   test('members and keys are found by any form of a state object', () => {
     const item = { id: 1 }
     const store = defineStore({ state: { list: [], set: new Set(), map: new Map() } })
@@ -119,6 +132,8 @@ describe('classes and held values', () => {
     const before = store.$snapshot()
     store.n = 5
     expect([store.next, before.next, store.$snapshot().next]).toEqual([6, 2, 6])
+    store.$reset()
+    expect(store.next).toBe(2)
   })
 
   test('platform objects, functions, elements and refs are held as they are', () => {

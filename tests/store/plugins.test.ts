@@ -117,3 +117,25 @@ test('intercept sees, changes and refuses single reads and writes, with their pa
     ['rows', 1, 'name'],
   ])
 })
+
+test('a plugin that is an arrow may return its unsubscribe', () => {
+  const listener = vi.fn()
+  const store = defineStore({ state: { n: 0 } }).use(
+    ({ store }) => store.$subscribe(listener, { sync: true }),
+    ({ store, onDispose }) => onDispose(store.$subscribe(listener, { sync: true })),
+  )
+  store.n++
+  expect(listener).toHaveBeenCalledTimes(2)
+})
+
+test('a refusal that is caught does not let the rest of the batch past the guard', () => {
+  const store = defineStore({ state: { n: 0, m: 0 } }).use(
+    ({ store, beforeCommit }) => void beforeCommit(() => store.n < 0 && JSON.parse('')),
+  )
+  const write = () => {
+    store.n = -1
+    expect(() => store.$transaction(state => state.m++, { origin: 'mine' })).toThrow(SyntaxError)
+  }
+  expect(() => store.$patch(write)).toThrow(SyntaxError)
+  expect(store.n).toBe(0)
+})

@@ -315,6 +315,18 @@ describe('listening', () => {
   })
 })
 
+test('a hot update gives plugins the new options', async () => {
+  const [hot, seen] = [{ data: {} }, []]
+  for (const level of [1, 2]) {
+    acceptHMRUpdate(
+      defineStore('id', { state: {}, level }).use(({ options }) => void seen.push(options.level)),
+      hot,
+    )
+    await sleep()
+  }
+  expect(seen.at(-1)).toBe(2)
+})
+
 test('paths have one grammar', () => {
   expect(parsePath('rows[0].done')).toEqual(['rows', 0, 'done'])
   expect(lookUp({ a: [{ id: 'x' }, { id: 4, n: 1 }] }, 'a:4.n')).toEqual({ found: true, value: 1, keys: ['a', 1, 'n'] })

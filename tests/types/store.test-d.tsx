@@ -149,6 +149,26 @@ test('hooks and paths', () => {
   )
 })
 
+test('recursive JSON, tuples, $reset as a handler, and plugin members in a getter', () => {
+  type Json = string | number | null | Json[] | { [key: string]: Json }
+  const store = defineStore({
+    state: { json: null as Json, pair: [1, 'a'] as [number, string] },
+    getters: {
+      isValid() {
+        return !this.$issues.length
+      },
+    },
+  })
+  expectTypeOf(useStore(store).pair).toEqualTypeOf<readonly [number, string]>()
+  return (
+    <button
+      onClick={store.$reset}
+      disabled={store.isValid}
+      title={JSON.stringify([useStore(store).json, toPlain(store).json])}
+    />
+  )
+})
+
 test('helpers', async () => {
   expectTypeOf(at(cart, 'user.name').get('')).toEqualTypeOf<string>()
   at(cart, 'lines:4.tags').push('a')

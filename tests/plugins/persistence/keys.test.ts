@@ -1,8 +1,8 @@
 import { persistent } from 'aitta/plugins'
-import { createScope, defineStore } from 'aitta/vanilla'
+import { batch, createScope, defineStore, toPlain } from 'aitta/vanilla'
 import { execFileSync } from 'node:child_process'
 import { exportStructureState, generateStructureId } from 'structure-id'
-import { expect, test } from 'vitest'
+import { describe, expect, test, vi } from 'vitest'
 import { automaticKeys } from '../../fixtures/records'
 import { expectLogged, sleep } from '../../support/helpers'
 import { script } from '../../support/script'
@@ -94,4 +94,84 @@ test('a scoped instance neither loads nor saves', async () => {
   scoped.n += 5
   await scoped.$persist.flush()
   expect([store.n, scoped.n, storage.writes]).toEqual([1, 5, []])
+})
+
+describe('a change of key', () => {
+  const createAuth = () => defineStore({ state: { user: 'a' } })
+
+  test.each([undefined, 1])(
+    'inside a batch gives each write to the key that it was made under (delay: %s)',
+    async delay => {
+      const auth = createAuth()
+      const storage = storageWith({ b: '{"list":["b"]}' }, delay)
+      const { store } = open({ list: [] }, storage, { key: () => auth.user })
+      await store.$persist.ready
+      batch(() => {
+        store.list.push('for a')
+        auth.user = 'b'
+        store.list.push('for b')
+      })
+      await store.$persist.ready
+      batch(() => ((auth.user = null), store.$reset()))
+      await vi.waitFor(() => expect(storage.all()).toEqual({ a: '{"list":["for a"]}', b: '{"list":["b","for b"]}' }))
+    },
+  )
+
+  test("takes the last user's data out of list items, and leaves another store's object alone", () => {
+    const [auth, catalog] = [createAuth(), defineStore({ state: { items: [{ name: 'rye' }] } })]
+    const { store } = open({ rows: [], chosen: { name: '' } }, storageWith(), {
+      key: () => auth.user,
+      paths: ['rows.*.note', 'chosen'],
+    })
+    store.rows.push({ id: 1, note: 'private' })
+    store.chosen = catalog.items[0]
+    auth.user = 'b'
+    expect([toPlain(store), catalog.items]).toEqual([{ rows: [{ id: 1 }], chosen: { name: '' } }, [{ name: 'rye' }]])
+  })
+
+  test('goes through though a guard refuses the reset', () => {
+    const auth = createAuth()
+    const { store } = open({ list: [], index: -1 }, storageWith({ b: '{"list":["b"]}' }), {
+      key: () => auth.user,
+      paths: ['list'],
+    })
+    store.use(({ beforeCommit }) => void beforeCommit(() => store.index < store.list.length || JSON.parse('')))
+    store.$patch({ list: ['a'], index: 0 })
+    auth.user = 'b'
+    expect(toPlain(store)).toEqual({ list: ['b'], index: -1 })
+  })
+
+  test('tries a failed last save again before that record is next loaded', () => {
+    const auth = createAuth()
+    const storage = storageWith()
+    const { store, errors } = open({ n: 0 }, storage, { key: () => auth.user })
+    vi.spyOn(storage, 'setItem').mockImplementationOnce(() => JSON.parse(''))
+    store.n = 5
+    auth.user = 'b'
+    auth.user = 'a'
+    expect([store.n, errors.length]).toEqual([5, 1])
+  })
+
+  test("may come from the store's own state, which is then not persisted", () => {
+    const storage = storageWith()
+    const { store } = open({ user: 'a', n: 0 }, storage, { key: state => state.user })
+    store.n = 1
+    store.user = 'b'
+    expect([toPlain(store), storage.all()]).toEqual([{ user: 'b', n: 0 }, { a: '{"n":1}' }])
+  })
+
+  test('that the reset would take back is reported, and does not loop', () => {
+    const onError = vi.fn()
+    const store = defineStore({
+      state: { user: 'a' },
+      persist: { key: () => store.user, storage: storageWith({}, 0), onError },
+    })
+    store.use(persistent()).user = 'b'
+    expect(onError.mock.calls).toEqual([[expect.objectContaining({ message: expect.stringContaining('`omit`') })]])
+  })
+})
+
+test('a path that starts at no key of the store warns', () => {
+  open({ token: '' }, storageWith(), { omit: ['tokn'] })
+  expectLogged(/persist, the store has no key "tokn"/)
 })

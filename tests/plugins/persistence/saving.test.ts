@@ -271,3 +271,29 @@ test('after any successful flush, a reload gives the flushed state, whatever the
   )
   expect(verified).toBeGreaterThan(1000)
 }, 3_600_000)
+
+test("a storage that answers '' for a missing key still gets its backup", () => {
+  const storage = storageWith({ k: '{' })
+  open({ n: 0 }, { ...storage, getItem: key => storage.getItem(key) ?? '' })
+  expect(storage.all()).toEqual({ k: '{', 'k.backup': '{' })
+})
+
+test("over async storage too, a versioned store leaves a newer release's record alone", async () => {
+  const storage = storageWith({}, 0)
+  const { store } = open({ n: 0 }, storage, { version: 1 })
+  await store.$persist.ready
+  await storage.setItem('k', '{"$aitta":{"version":2}}')
+  store.n++
+  await expect(store.$persist.flush()).rejects.toThrow(/version 2/)
+  expect(storage.writes).toHaveLength(1)
+})
+
+test('state that clear() kept does not become the default', async () => {
+  const { store } = open({ byId: {} }, storageWith())
+  store.byId.x = 1
+  await store.$persist.clear({ keepState: true })
+  delete store.byId.x
+  await store.$persist.flush()
+  await store.$persist.hydrate()
+  expect(store.byId).toEqual({})
+})

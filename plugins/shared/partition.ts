@@ -1,0 +1,37 @@
+import { watch, type Change, type PluginContext } from 'aitta/vanilla'
+
+/**
+ * Subscribes to a store's batches, and calls `onSwitch` when a reactive persistence key changes.
+ * What the batch wrote before the switch is the last user's, and is not reported.
+ */
+export function followUser(
+  { store, onDispose }: PluginContext,
+  listener: (changes: Change[]) => void,
+  onSwitch: () => void,
+): void {
+  let stopWatching: (() => void) | undefined
+  let isDisposed = false
+  const subscribe = (): (() => void) =>
+    store.$subscribe((_, changes) => (lookForPersistence(), listener(changes)), { sync: true })
+  let unsubscribe = subscribe()
+
+  const startOver = (): void => {
+    unsubscribe()
+    unsubscribe = subscribe()
+    onSwitch()
+  }
+
+  const lookForPersistence = (): void => {
+    if (!isDisposed)
+      stopWatching ??= store.$persist && watch(() => store.$persist.partition, startOver, { eager: true })
+  }
+
+  // It may be added after this plugin.
+  lookForPersistence()
+  queueMicrotask(lookForPersistence)
+  onDispose(() => {
+    isDisposed = true
+    stopWatching?.()
+    unsubscribe()
+  })
+}
