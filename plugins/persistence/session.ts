@@ -246,6 +246,8 @@ export class Session {
       if (!this.unsaved.size) return
       throw problem(`The record "${this.key}" is not saved before it has been loaded. Call $persist.hydrate() first.`)
     }
+    // Whatever an earlier session failed to save is out of date from here on.
+    stranded.get(this.settings.storage)?.delete(this.key)
     if (!this.isClosed) {
       assertValidIfStrict(this.context)
       this.takeState()
@@ -272,7 +274,6 @@ export class Session {
   /** Removes the record. What is pending is dropped, and the state as it is now counts as saved. */
   clear(): Promise<void> {
     this.epoch++
-    stranded.get(this.settings.storage)?.delete(this.key)
     this.base = this.settings.initial
     this.known = this.context.store.$snapshot()
     this.waiting = this.obstacle = undefined
