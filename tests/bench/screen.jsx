@@ -89,10 +89,14 @@ function onScreen(name, count, isFlat) {
   const container = document.body.appendChild(Object.assign(document.createElement('div'), { hidden: true }))
   const root = createRoot(container)
   const mount = once(() => flushSync(() => root.render(<App />)))
-  const { time, calls } = repeat(i => flushSync(() => edit(rowFor(i, count), `edit ${i}`)))
+  // A row's first update costs React extra. Each is updated before the timing, or a faster library would meet fewer of those.
+  const cycle = isFlat ? 20 : 1000
+  const editRow = i => flushSync(() => edit(rowFor(i % cycle, count), `edit ${i}`))
+  for (let i = 0; i < cycle; i++) editRow(cycle + i)
+  const { time, calls } = repeat(editRow)
   const items = container.querySelectorAll('li')
   check(items.length, count)
-  check(items[rowFor(calls - 1, count)].textContent, `edit ${calls - 1}`)
+  check(items[rowFor((calls - 1) % cycle, count)].textContent, `edit ${calls - 1}`)
   root.unmount()
   container.remove()
   return isFlat ? { flat: time } : { mount, edit: time }
