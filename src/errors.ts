@@ -59,3 +59,8 @@ export function safely(listener: () => void): void {
     console.error(error)
   }
 }
+
+/** Throws unless `value` is a function. `what` names the argument. */
+export function assertFunction(value: unknown, what: string): void {
+  if (typeof value !== 'function') fail('not a function', what)
+}

@@ -2,7 +2,7 @@ import type { Data } from '../shared/data'
 import type { Shelf } from './shelf'
 
 /** The longest message, in UTF-16 units. */
-export const MAX_LENGTH = 10_000_000
+const MAX_LENGTH = 10_000_000
 /** The deepest nesting of objects in a message. */
 const MAX_DEPTH = 1000
 

@@ -20,7 +20,7 @@ export const GIVEN = 0.5
 /** State from storage. */
 export const LOADED = 1
 /** An object that nobody has assigned, with an edit inside it. */
-export const HOLDS_EDIT = 2
+const HOLDS_EDIT = 2
 
 /** A shelf, and where it goes. */
 export interface Placement {

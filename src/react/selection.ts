@@ -1,4 +1,4 @@
-import { fail } from '../errors'
+import { assertFunction } from '../errors'
 import { within } from '../reactive/ambient'
 import type { Container } from '../reactive/containers'
 import { clock, Reader, track } from '../reactive/graph'
@@ -54,7 +54,7 @@ class SelectorReading extends Reader implements Reading {
 
 /** The result of `selector`, as a snapshot that keeps its identity while its contents are the same. */
 export function useSelection(source: unknown, selector: Selector, scope?: Scope, settle: Settle = capture): Container {
-  if (typeof selector !== 'function') fail('not a function', 'A selector')
+  assertFunction(selector, 'A selector')
   return useReading((watcher, hydrating) => {
     let reading = watcher.memo as SelectorReading | undefined
     if (

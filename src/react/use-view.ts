@@ -5,7 +5,7 @@ import { Visit, viewOf, Entry, type Views } from './view'
 import { useReading } from './watcher'
 
 /** Makes a read-only view. A `Date` is given as it is, and so counts whole. */
-export function createSnapshotView(this: Views, node: StateNode | undefined, snapshot: Container): Entry {
+function createSnapshotView(this: Views, node: StateNode | undefined, snapshot: Container): Entry {
   const visit = new Visit(this, node)
   return new Entry(visit, node && (node.kind === 'Date' || !node.kind) ? snapshot : new Proxy(snapshot, visit))
 }

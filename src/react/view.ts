@@ -1,3 +1,4 @@
+import { fail } from '../errors'
 import { ambient, untracked, within, type Tracker } from '../reactive/ambient'
 import { isMutator, memberKey } from '../reactive/collections'
 import {
@@ -17,7 +18,7 @@ import { listMethod } from '../reactive/lists'
 import { isState, ITEMS, KEYS, nodes, TARGET, toLive, WHOLE, type StateNode } from '../reactive/node'
 import { kindOf } from '../reactive/path'
 import { derived } from '../reactive/select'
-import { readOnlyTraps, shownSnapshotOf } from '../reactive/snapshot'
+import { shownSnapshotOf } from '../reactive/snapshot'
 import { createStamp } from '../reactive/stamp'
 import type { Reading, Watcher } from './watcher'
 
@@ -88,14 +89,18 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
     if (kind) for (const key of keysIn(kind, value)) this.eachWhole(getIn(kind, value, key), visit)
   }
 
+  eachRead(visit: (cell: Cell, seen: unknown) => void): void {
+    for (const [cell, seen] of this.reads) visit(cell, seen)
+    if (this.unopened) this.eachWhole(this.unopened, visit)
+  }
+
   replay(): void {
     const { runMark } = this.views.watcher
     if (this.replayedIn === runMark) return
     this.replayedIn = runMark
     this.followed = true
     this.views.hydrating = false
-    for (const [cell, seen] of this.reads) track(cell, seen)
-    if (this.unopened) this.eachWhole(this.unopened, track)
+    this.eachRead(track)
     for (const child of membersOf(this.children)) child.replay()
   }
 
@@ -103,9 +108,7 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
     if (this.checkedAt !== clock) {
       this.checkedAt = clock
       this.stale = false
-      const compare = (cell: Cell, seen: unknown): void => void (this.stale ||= !Object.is(cell.peek(), seen))
-      for (const [cell, seen] of this.reads) compare(cell, seen)
-      if (this.unopened) this.eachWhole(this.unopened, compare)
+      this.eachRead((cell, seen) => (this.stale ||= !Object.is(cell.peek(), seen)))
       for (const child of membersOf(this.children)) this.stale ||= child.isStale()
     }
     return this.stale
@@ -144,18 +147,9 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
     const { view, visit } = viewOf(this.views, node, node && isState(node, value) ? this.snapshotFor(node) : value)
     if (!contains(this.children, visit)) {
       this.children = including(this.children, visit)
-      if (this.followed) visit.followLate(new Set())
+      if (this.followed) within({ tracker: { add: (cell, seen) => this.addLate(cell, seen) } }, () => visit.replay())
     }
     return view
-  }
-
-  followLate(reached: Set<Visit>): void {
-    if (reached.has(this)) return
-    reached.add(this)
-    this.followed = true
-    for (const [cell, seen] of this.reads) this.addLate(cell, seen)
-    if (this.unopened) this.eachWhole(this.unopened, (cell, seen) => this.addLate(cell, seen))
-    for (const child of membersOf(this.children)) child.followLate(reached)
   }
 
   snapshotFor(node: StateNode): Container {
@@ -222,7 +216,7 @@ export class Visit implements Reading, Tracker, ProxyHandler<Container> {
   }
 
   set(..._: unknown[]): boolean {
-    return (readOnlyTraps.set as () => never)()
+    fail('write to snapshot')
   }
 
   deleteProperty(..._: unknown[]): boolean {

@@ -46,8 +46,7 @@ export function applyChanges(root: StateNode, changes: readonly Change[]): void 
   let edit: { op: string; key: unknown; value: unknown; done: Set<unknown> } | undefined
   for (const change of changes) {
     const { op, path, value } = change ?? {}
-    const refuse = (): never =>
-      fail('bad change', `${op} at ${Array.isArray(path) ? path.map(String).join('.') : path}`)
+    const refuse = (): never => fail('bad change', `${op} at ${[path].flat().map(String).join('.')}`)
     if (!Array.isArray(path) || !['add', 'remove', 'replace'].includes(op)) refuse()
     if (!path.length) {
       replaceState(root, value)

@@ -3,7 +3,7 @@ import { ABSENT, callNative, getIn, isObject, keysIn, type Container, type Kind 
 import { interceptRead } from './intercept'
 import { INTERCEPTS_READS } from './links'
 import { writableNodeOf } from './lists'
-import { isState, ITEMS, KEYS, nodeOf, toLive, unwrap } from './node'
+import { isState, ITEMS, KEYS, nodeOf, unwrap } from './node'
 import { write } from './write'
 
 /** The key under which a `Map` or `Set` has `key`, given any form of the same state object. */
@@ -44,7 +44,7 @@ function read(kind: Kind, self: Container, name: PropertyKey, native: Container,
   const isLive = node && isState(node, target)
   if (isLive) node.track(keyed ? args[0] : name === 'size' || name === 'keys' ? KEYS : ITEMS)
   const value = native.apply(target, args)
-  return isLive && name === 'get' && node.flags & INTERCEPTS_READS ? interceptRead(node, toLive(args[0]), value) : value
+  return isLive && name === 'get' && node.flags & INTERCEPTS_READS ? interceptRead(node, args[0], value) : value
 }
 
 const layers = new WeakMap<object, object>()

@@ -1,4 +1,4 @@
-import { fail } from '../errors'
+import { assertFunction, fail } from '../errors'
 import { ambient } from './ambient'
 import { beginBatch, endBatch } from './batch'
 import { excluding, including, membersOf, type Few } from './few'
@@ -94,7 +94,7 @@ export class Computed<T> extends Reader implements Cell {
  * total.value
  */
 export function computed<T>(fn: () => T): { readonly value: T } {
-  if (typeof fn !== 'function') fail('not a function', 'The argument of computed()')
+  assertFunction(fn, 'The argument of computed()')
   const cached = new Computed(fn, fn.name || 'computed')
   return {
     get value() {

@@ -1,4 +1,4 @@
-import { fail, safely } from '../errors'
+import { assertFunction, safely } from '../errors'
 import type { Snapshot } from './types'
 import { ambient, untracked, within } from './ambient'
 import { batch, schedule, scheduleEagerly } from './batch'
@@ -53,7 +53,7 @@ class Reaction extends Reader {
  * const stop = effect(() => { document.title = `${inbox.unread} unread` })
  */
 export function effect(fn: () => unknown): () => void {
-  if (typeof fn !== 'function') fail('not a function', 'The argument of effect()')
+  assertFunction(fn, 'The argument of effect()')
   const cleanups: (() => void)[] = []
   const cleanUp = (): void => untracked(() => cleanups.splice(0).forEach(safely))
   return new Reaction(reader =>
@@ -87,7 +87,8 @@ export function watch<T>(
   listener: (value: Snapshot<T>, previous: Snapshot<T> | undefined) => void,
   options?: { immediate?: boolean; eager?: boolean },
 ): () => void {
-  if (typeof source !== 'function' || typeof listener !== 'function') fail('not a function', 'A source or listener')
+  assertFunction(source, 'A source')
+  assertFunction(listener, 'A listener')
   const selection = select(source)
   let last: Selection<Snapshot<T>> | undefined
   return new Reaction(

@@ -10,7 +10,7 @@ let intercepting = false
 export function intercept(root: StateNode, interceptor: Interceptor): () => void {
   ;(root.interceptors ??= new Set()).add(interceptor)
   wake(root, (interceptor.get ? INTERCEPTS_READS : 0) | (interceptor.set || interceptor.after ? INTERCEPTS_WRITES : 0))
-  return () => void root.interceptors!.delete(interceptor)
+  return () => root.interceptors!.delete(interceptor)
 }
 
 /** Calls `visit` for each interceptor above `node`, with the first path to it. */

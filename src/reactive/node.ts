@@ -132,7 +132,6 @@ class KeyCell implements Cell {
 
   peek(): unknown {
     const { node, key } = this
-    if (typeof key !== 'symbol') return node.read(key)
     return key === ITEMS
       ? node.editedAt
       : key === KEYS

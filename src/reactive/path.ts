@@ -6,7 +6,7 @@ import { nodeOf, unwrap } from './node'
 import { asIndex, write } from './write'
 
 /** The step of a path that finds a list's item by its `id`, as in `todos:4`. */
-export class ById {
+class ById {
   constructor(readonly id: string) {}
 
   toString(): string {

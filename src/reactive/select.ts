@@ -65,5 +65,5 @@ export function capture<T>(result: T, previous?: Selection<unknown>): Selection<
 
 /** A cached snapshot of what `source` returns. */
 export function select<T>(source: () => T, last?: Selection<unknown>): Computed<Selection<Snapshot<T>>> {
-  return new Computed(() => (last = capture(source(), last)) as Selection<Snapshot<T>>, source.name || 'selector')
+  return new Computed(() => (last = capture(source(), last)) as Selection<Snapshot<T>>, 'selector')
 }

@@ -10,7 +10,7 @@ import { isValtioProxy } from './valtio'
 const refuse = (): never => fail('write to snapshot')
 
 /** Proxy traps that refuse every write. Freezing stays possible: React does it to a `style`. */
-export const readOnlyTraps: ProxyHandler<object> = {
+const readOnlyTraps: ProxyHandler<object> = {
   set: refuse,
   deleteProperty: refuse,
   setPrototypeOf: refuse,

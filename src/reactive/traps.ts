@@ -20,7 +20,7 @@ function sourceFor(node: StateNode, key: unknown): Container {
 
 /** What `node.live[key]` gives. */
 export function readKey(node: StateNode, key: PropertyKey): Container {
-  if (!node.exotic && !(node.flags & INTERCEPTS_READS) && !ambient.hydrating && key !== '__proto__') {
+  if (!(node.exotic || node.flags & INTERCEPTS_READS || ambient.hydrating) && key !== '__proto__') {
     // The common case, read once. All that a plain object inherits is functions.
     const data = node.raw[key]
     if (typeof data !== 'function') return (node.track(key, data), data)

@@ -1,15 +1,13 @@
 import { ambient } from '../reactive/ambient'
-import { ABSENT, type Container } from '../reactive/containers'
+import type { Container } from '../reactive/containers'
 import { readKey } from '../reactive/traps'
 import { write } from '../reactive/write'
-import { instances, type Instance, type Scope } from './instance'
+import { instances, inUse, type Instance, type Scope } from './instance'
 
 /** The store as users see it: its members in front of its state, or those of the running scope's instance. */
 export function createFacade(own: Instance): Container {
   const current = (): Instance =>
-    ambient.scope && own.lifetime === 'shared'
-      ? instances.get((ambient.scope as Scope).get(own.store))!
-      : (own.forwardsTo ?? own)
+    ambient.scope && own.lifetime === 'shared' ? instances.get((ambient.scope as Scope).get(own.store))! : inUse(own)
 
   /** The object that a write to `key` belongs on. */
   const holder = (key: PropertyKey): object => {
@@ -31,12 +29,7 @@ export function createFacade(own: Instance): Container {
       write(root, key, value)
       return true
     },
-    deleteProperty(_, key) {
-      const { members, root } = current()
-      if (key in members) return delete members[key]
-      write(root, key, ABSENT)
-      return true
-    },
+    deleteProperty: (_, key) => Reflect.deleteProperty(holder(key), key),
     defineProperty: (_, key, descriptor) =>
       Reflect.defineProperty(holder(key), key, { configurable: true, ...descriptor }),
     has: (_, key) => key in current().members || key in current().root.live,

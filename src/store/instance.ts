@@ -68,16 +68,19 @@ export interface Instance {
 /** Finds the inside from the store. */
 export const instances = new WeakMap<object, Instance>()
 
+/** The instance, or after a hot update, the one that it stands for. */
+export const inUse = (instance: Instance): Instance =>
+  (process.env.NODE_ENV !== 'production' && instance.forwardsTo) || instance
+
 /** The inside of `store`, or an error that names the caller. */
 export function instanceOf(store: unknown, caller: string): Instance {
-  const instance = instances.get(store as object) ?? fail('not a store', caller)
-  return instance.forwardsTo ?? instance
+  return inUse(instances.get(store as object) ?? fail('not a store', caller))
 }
 
 /** The store that `store` stands for in `scope`. Anything that is not a store is returned as it is. */
 export function resolve<T>(store: T, scope: Scope | undefined): T {
   const instance = instances.get(store as object)
-  return !instance ? store : scope ? scope.get(instance.store) : (instance.forwardsTo ?? instance).store
+  return !instance ? store : scope ? scope.get(instance.store) : inUse(instance).store
 }
 
 /** A fresh initial state. The caller copies it. */

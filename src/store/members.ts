@@ -1,4 +1,4 @@
-import { fail } from '../errors'
+import { assertFunction, fail } from '../errors'
 import { untracked, within } from '../reactive/ambient'
 import { applyChanges, assign, replaceState } from '../reactive/apply'
 import { batch } from '../reactive/batch'
@@ -13,16 +13,10 @@ import { addPlugins, deactivate, updatePlugins } from './plugins'
 
 type Members = Omit<StoreMembers<Container, ActionsTree, Getters>, '~types'>
 
-function assertFunction(value: unknown, member: string): void {
-  if (typeof value !== 'function') fail('not a function', `The argument of ${member}`)
-}
-
 /** The steps of a path into a store. A dotted path must start at a key that the store has. */
 export function stepsIn({ root }: Instance, path: AnyPath): unknown[] {
-  const has = (key: unknown): boolean => Object.hasOwn(root.raw, key as string)
-  if (typeof path === 'string' && has(path)) return [path]
-  const steps = parsePath(path)
-  return steps.length && (Array.isArray(path) || has(steps[0]) || (steps[0] as string) in root.raw)
+  const steps = typeof path === 'string' && path in root.raw && path !== '__proto__' ? [path] : parsePath(path)
+  return steps.length && (Array.isArray(path) || (steps[0] as string) in root.raw)
     ? steps
     : fail('unknown key', steps[0])
 }
@@ -65,7 +59,7 @@ export function createMembers(instance: Instance): Instance['members'] {
         else fail('not an object', '$patch')
       }),
     $transaction(fn: Container, options) {
-      assertFunction(fn, '$transaction')
+      assertFunction(fn, 'A transaction')
       // Refused before it runs: what follows its first await could not be stopped.
       if (fn[Symbol.toStringTag] === 'AsyncFunction') fail('async transaction')
       return journal.transaction(() => fn(state), options)
@@ -79,7 +73,7 @@ export function createMembers(instance: Instance): Instance['members'] {
     },
     $snapshot: () => settled(state),
     $subscribe(listener, options) {
-      assertFunction(listener, '$subscribe')
+      assertFunction(listener, 'A listener')
       return untilDisposed(journal.subscribe(changes => listener(state, changes), options?.sync))
     },
     $subscribeKey(path: Container, listener: Container, options) {
@@ -91,7 +85,7 @@ export function createMembers(instance: Instance): Instance['members'] {
       journal.transaction(() => untracked(() => applyChanges(root, changes)), options)
     },
     $onAction(listener: Container) {
-      assertFunction(listener, '$onAction')
+      assertFunction(listener, 'A listener')
       const own = (call: unknown): void => listener(call)
       actionListeners.add(own)
       return untilDisposed(() => actionListeners.delete(own))

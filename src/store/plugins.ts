@@ -1,4 +1,4 @@
-import { fail, safely } from '../errors'
+import { assertFunction, fail, safely } from '../errors'
 import { within } from '../reactive/ambient'
 import { isObject, type Container } from '../reactive/containers'
 import { intercept } from '../reactive/intercept'
@@ -80,7 +80,7 @@ export function updatePlugins(instance: Instance): void {
 /** Adds plugins to a list. The caller brings the list's stores up to date. */
 export function addPlugins(list: PluginInput[], given: PluginInput[]): void {
   const plugins = given.flat()
-  if (plugins.some(plugin => typeof plugin !== 'function')) fail('not a function', 'A plugin')
+  for (const plugin of plugins) assertFunction(plugin, 'A plugin')
   list.push(...plugins)
 }
 
