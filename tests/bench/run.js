@@ -10,7 +10,7 @@ import { bundle, CORE } from './size.js'
 const { values: flags } = parseArgs({
   options: {
     sizes: { type: 'string', default: '1000,10000,100000' },
-    rounds: { type: 'string', default: '7' },
+    rounds: { type: 'string', default: '9' },
     'no-cliffs': { type: 'boolean' },
     write: { type: 'boolean' },
   },
@@ -68,7 +68,7 @@ const [runs, jobs] = await withPage(page =>
 const results = {}
 for (const size of flags.sizes.split(',').map(Number)) {
   const samples = {}
-  const rounds = size > 10_000 ? Math.min(flags.rounds, 3) : flags.rounds
+  const rounds = size > 10_000 ? Math.ceil(flags.rounds / 3) : flags.rounds
   for (let round = 1; round <= rounds; round++) {
     console.error(`${size} rows, round ${round} of ${rounds}`)
     for (const [index, { library }] of runs.entries()) {
