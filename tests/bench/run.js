@@ -2,6 +2,7 @@
 import { buildSync } from 'esbuild'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { cpus } from 'node:os'
+import { setTimeout } from 'node:timers/promises'
 import { parseArgs } from 'node:util'
 import { launchChromium } from '../support/chromium.js'
 import { chart, markdown } from './report.js'
@@ -36,9 +37,14 @@ const { outputFiles } = buildSync({
 
 const browser = await launchChromium(['--js-flags=--expose-gc', '--enable-precise-memory-info'])
 
-/** Calls `use` with a fresh page, so that nothing inherits another's garbage or compiled code. */
+// One window stays open. Chromium spends two seconds of CPU on each new one, which would compete with the timings.
+const tabs = await browser.newContext()
+await tabs.newPage()
+await setTimeout(3000)
+
+/** Calls `use` with a fresh page in its own process, so that nothing inherits another's garbage or compiled code. */
 async function withPage(use) {
-  const page = await browser.newPage()
+  const page = await tabs.newPage()
   // Isolation gives the clock its finest steps. The request never leaves the browser.
   const headers = { 'cross-origin-opener-policy': 'same-origin', 'cross-origin-embedder-policy': 'require-corp' }
   await page.route('**', route => route.fulfill({ headers, contentType: 'text/html', body: '<body>' }))
