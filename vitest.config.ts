@@ -1,5 +1,5 @@
 import { defineConfig } from 'vitest/config'
-import { aliases } from './tests/support/aliases.js'
+import { aliases, builtAliases } from './tests/support/aliases.js'
 
 // `npm run test:react18` points this at a second install of React.
 const reactHome = process.env.REACT_HOME
@@ -12,6 +12,19 @@ const project = (name: string, include: string[], options = {}) => ({
   test: { name, include, ...options },
 })
 
+const core = project('core', ['tests/{reactive,store,plugins}/**/*.test.ts'])
+const react = project('react', ['tests/react/**/*.test.tsx'], {
+  environment: 'jsdom',
+  setupFiles: ['tests/support/react.ts'],
+})
+
+/** The same tests on the build, whose internal names are shortened. */
+const built = ({ test }: typeof core) => ({
+  extends: true as const,
+  resolve: { alias: builtAliases },
+  test: { ...test, name: `built-${test.name}` },
+})
+
 export default defineConfig({
   resolve: { alias: [...aliases, ...reactAliases] },
   test: {
@@ -21,8 +34,10 @@ export default defineConfig({
     // So that valtio's hooks get the same React as the tests.
     server: { deps: { inline: reactHome ? ['valtio'] : [] } },
     projects: [
-      project('core', ['tests/{reactive,store,plugins}/**/*.test.ts']),
-      project('react', ['tests/react/**/*.test.tsx'], { environment: 'jsdom', setupFiles: ['tests/support/react.ts'] }),
+      core,
+      react,
+      built(core),
+      built(react),
       project('strict', ['tests/react/**/*.test.tsx'], {
         environment: 'jsdom',
         setupFiles: ['tests/support/react.ts'],

@@ -1,5 +1,6 @@
 // npm run bench -- [--sizes 1000,10000] [--rounds 3] [--no-cliffs] [--write]
 import { buildSync } from 'esbuild'
+import { execSync } from 'node:child_process'
 import { readFileSync, writeFileSync } from 'node:fs'
 import { cpus } from 'node:os'
 import { setTimeout } from 'node:timers/promises'
@@ -103,7 +104,8 @@ const peers = ['react', 'mobx', 'pinia', 'valtio', 'zustand', 'immer', '@legenda
 const machine = `Measured in Chromium ${browser.version()} on ${cpus().length} cores of ${cpus()[0].model}, with ${peers}.`
 await browser.close()
 
-const report = { results, cliffs, bytes: bundle(CORE).bytes, machine }
+execSync('npm run build')
+const report = { results, cliffs, bytes: bundle(CORE.replace('aitta', './dist/index.mjs')).bytes, machine }
 console.log(markdown(report))
 if (flags.write) {
   const page = readFileSync('docs/performance.md', 'utf8')
