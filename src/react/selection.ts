@@ -2,6 +2,7 @@ import { assertFunction } from '../errors'
 import { ambient, within } from '../reactive/ambient'
 import type { Container } from '../reactive/containers'
 import { clock, Reader } from '../reactive/graph'
+import { WHOLE } from '../reactive/node'
 import { capture, type Selection } from '../reactive/select'
 import type { Scope } from '../store/instance'
 import { useReading } from './use-reading'
@@ -57,8 +58,13 @@ class SelectorReading extends Reader implements Reading {
 
   override isStale(): boolean {
     if (this.checkedAt !== clock) {
+      const { reads, shown } = this
+      // Where the result is a part of state, a change inside it needs no run to tell that the result is new.
+      const isPart = reads.at(-2)?.id === WHOLE && reads.at(-1) === shown!.value
+      const end = reads.length - (isPart ? 2 : 0)
       try {
-        if (this.checkedAt < 0 || super.isStale()) this.dirty = this.run(select, this) !== this.shown
+        if (this.checkedAt < 0 || super.isStale(0, end)) this.dirty = this.run(select, this) !== shown
+        else this.dirty ||= super.isStale(end)
       } catch {
         // If the component renders again, the selector throws there. It may be unmounted first.
         this.dirty = true

@@ -5,6 +5,8 @@ import { useReading } from './use-reading'
 import { viewOf, Visit } from './view'
 import type { Reading, Watcher } from './watcher'
 
+const replay = (visit: Visit): void => visit.replay(visit.watcher)
+
 /** One render's view of a node. */
 class ViewReading implements Reading {
   visit!: Visit
@@ -24,7 +26,7 @@ class ViewReading implements Reading {
   }
 
   replay(watcher: Watcher): void {
-    watcher.run(() => this.visit.replay(watcher))
+    watcher.run(replay, this.visit)
   }
 
   isStale(): boolean {

@@ -14,12 +14,10 @@ export interface Reading {
 /** The reads that one hook may spend, in one tick, on finding out that it need not render. */
 const CHECK_BUDGET = 1000
 
-const usedThisTick = new Set<Watcher>()
+const usedThisTick: Watcher[] = []
 
 function endTick(): void {
-  const watchers = [...usedThisTick]
-  usedThisTick.clear()
-  for (const watcher of watchers) watcher.endTick()
+  for (const watcher of usedThisTick.splice(0)) watcher.endTick()
 }
 
 let enqueue = schedule
@@ -47,6 +45,7 @@ export class Watcher extends Reader {
   listener: (() => void) | undefined
   spent = 0
   told = false
+  awaitsTick = false
 
   onDirty(): void {
     enqueue(() => this.hear())
@@ -112,13 +111,14 @@ export class Watcher extends Reader {
   }
 
   awaitTick(): void {
-    if (!usedThisTick.size) queueMicrotask(endTick)
-    usedThisTick.add(this)
+    if (!this.awaitsTick && usedThisTick.push(this) === 1) queueMicrotask(endTick)
+    this.awaitsTick = true
   }
 
   endTick(): void {
     const { dirty } = this
     this.spent = 0
+    this.awaitsTick = false
     if (!this.listener) {
       this.unlink()
       this.reads = []

@@ -65,6 +65,8 @@ export function adopt(values: unknown[], replaced: unknown[], copies?: Copies): 
 function adoptObjects(values: unknown[], outgoing: Set<unknown>, copies?: Copies): Container[] {
   const made = copies ?? new Map()
   const isOutgoing = (node: StateNode): boolean => outgoing.has(node.live)
+  /** What is known to lie outside the outgoing values. To find that out takes a look at every parent. */
+  const staying = new Set<StateNode>()
   let depth = 0
   const enter = (given: unknown, _: unknown, copying: boolean): unknown => {
     // Marked, so that a getter that passes the function on is not taken to have made it.
@@ -73,7 +75,10 @@ function adoptObjects(values: unknown[], outgoing: Set<unknown>, copies?: Copies
     const source = unwrap(given)
     const known = nodes.get(source)
     if (known && isState(known, source)) return known.live
-    if (known && isWithin(known, isOutgoing) && isCurrent(known, source)) return known.live
+    if (known && !staying.has(known)) {
+      if (!isWithin(known, isOutgoing)) staying.add(known)
+      else if (isCurrent(known, source)) return known.live
+    }
     if (made.has(source)) return made.get(source)
     const kind = classify(source)
     if (!kind || isValtioProxy(source)) return holdAsItIs(source)

@@ -11,8 +11,10 @@ export function memberKey(kind: Kind, container: Container, key: unknown): unkno
   const node = isObject(key) && nodeOf(key)
   if (!node) return key === 0 ? 0 : key
   const has = (form: unknown): boolean => getIn(kind, container, form) !== ABSENT
-  const found = [node.live, node.raw, unwrap(key)].find(has)
-  if (found || nodeOf(container)?.live === container) return found ?? node.live
+  const found = [node.live, node.raw, unwrap(key), node.snapshot].find(has)
+  const holder = nodeOf(container)
+  // Only in an old snapshot, or among the keys of a `Map`, can there be yet another form.
+  if (found || holder?.live === container || (kind === 'Set' && holder?.looksLike(container))) return found ?? node.live
   return keysIn(kind, container).find(each => nodeOf(each) === node) ?? node.live
 }
 

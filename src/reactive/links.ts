@@ -79,7 +79,7 @@ export function isWithin(node: StateNode, test: (ancestor: StateNode) => unknown
     if (!next || visited.has(next)) continue
     if (test(next)) return true
     visited.add(next)
-    stack.push(membersOf(next.places)[Symbol.iterator]())
+    stack.push(membersOf(next.places))
   }
   return false
 }
@@ -134,10 +134,21 @@ export function observe(node: StateNode, observer: Observer): () => void {
 export const hintHolds = ({ id: parent, key, count }: Place, child: StateNode): boolean =>
   count === 1 && parent.read(key) === child.live
 
+/**
+ * One pass mends every hint in a list, and costs about as much as this many searches. Always to mend would slow a loop
+ * that shifts and edits in turn, and always to search, one that edits each row after a shift.
+ */
+const SEARCHES_PER_MENDING = 256
+let searches = 0
+
 function keysOfPlace(place: Place, child: StateNode): unknown[] {
   if (hintHolds(place, child)) return [place.key]
   const parent = place.id
-  // One pass mends every hint, so editing each row after a shift is not quadratic.
+  const index =
+    parent.kind === 'Array' && place.count === 1 && ++searches % SEARCHES_PER_MENDING
+      ? parent.raw.indexOf(child.live)
+      : -1
+  if (index >= 0) return [(place.key = index)]
   const keys: unknown[] = []
   eachChild(parent, (each, key) => {
     find(each.places, parent)!.key = key

@@ -45,10 +45,10 @@ export class StateNode {
   awake = false
   /** `OBSERVED` and `INTERCEPTED`, inherited from every parent. */
   flags = 0
-  /** Whether it has a class or accessors, which rule out a plain spread as a copy. */
+  /** Whether it has a class or accessors of the user's, which rule out a plain spread as a copy. */
   exotic = false
-  /** The keys of its own accessors. */
-  accessors: Set<unknown> | undefined
+  /** The keys of its own accessors, a store's getters and actions among them. */
+  accessors: Set<Container> | undefined
   holdsOpaque = false
   /** For a `Map`: whether it has had a key that a path cannot name. */
   declare hasObjectKeys?: boolean
@@ -58,6 +58,8 @@ export class StateNode {
   declare interceptors?: Set<Interceptor>
   /** Tells it apart from other items in a list on screen. */
   declare rowKey?: number
+  /** For a list: where each id is. */
+  declare indexes?: { readonly value: Map<string, number> }
   /** The snapshot that React's hydration pass sees. */
   declare kept?: Container
 
@@ -85,7 +87,7 @@ export class StateNode {
 
   /** Whether `raw[key]` may run an accessor, its own or its class's. */
   mayRunAccessor(key: Container): boolean {
-    return this.exotic && (!!this.accessors?.has(key) || !Object.hasOwn(this.raw, key))
+    return this.accessors?.has(key) || (this.exotic && !Object.hasOwn(this.raw, key))
   }
 
   /** Whether `source` is known to show the node as it is now. It makes no snapshot to find out. */
@@ -105,6 +107,8 @@ export class StateNode {
     if (!tracker) return
     const cell = this.cell(key)
     const seen = known ?? cell.peek()
+    // There is no end to the keys that can be missing. Such a cell is put back if its reader links.
+    if (seen === ABSENT && !cell.readers) this.cells = excluding(this.cells, cell)
     tracker.add(cell, seen)
     if (!this.holdsOpaque) return
     if (key !== ITEMS) trackOpaque(seen)

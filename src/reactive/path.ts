@@ -1,8 +1,10 @@
 import { fail } from '../errors'
 import type { AnyPath } from './types'
 import type { Copies } from './adopt'
+import { ambient } from './ambient'
+import { Computed } from './computed'
 import { ABSENT, classify, isObject, putIn, type Container, type Kind } from './containers'
-import { nodeOf, unwrap } from './node'
+import { nodeOf, nodes, unwrap } from './node'
 import { asIndex, write } from './write'
 
 /** The step of a path that finds a list's item by its `id`, as in `todos:4`. */
@@ -40,11 +42,22 @@ export function parsePath(path: AnyPath): unknown[] {
   return steps.includes('__proto__') ? fail('bad path', path) : steps
 }
 
+const idOf = (item: Container): string => `${item?.id}`
+
+/** Where the first item with this id is, or -1. */
+function indexOfId(list: Container[], id: string): number {
+  const node = nodes.get(list)
+  if (!ambient.tracker || ambient.hydrating || node?.live !== list) return list.findIndex(item => idOf(item) === id)
+  // Readers share one index. With a search, each row's hook would depend on the id of every row before it.
+  node.indexes ??= new Computed(() => new Map([...list].map((item, i) => [idOf(item), i] as const).reverse()), 'id')
+  return node.indexes.value.get(id) ?? -1
+}
+
 /** The key that a step means in this container; `ABSENT` for an id that no item has. */
 function keyFor(container: Container, step: unknown): unknown {
   const kind = kindOf(container)
   if (step instanceof ById) {
-    const index = kind === 'Array' ? container.findIndex((item: Container) => `${item?.id}` === step.id) : -1
+    const index = kind === 'Array' ? indexOfId(container, step.id) : -1
     return index < 0 ? ABSENT : index
   }
   const index = asIndex(step)

@@ -2,7 +2,7 @@ import { snapshot as valtioSnapshot } from 'valtio/vanilla'
 import { deeper, fail } from '../errors'
 import { ambient } from './ambient'
 import { instrument } from './collections'
-import { copyOf, hasSameChildren, isProxied, mapIn, putIn, type Container } from './containers'
+import { accessorOf, copyOf, hasSameChildren, isProxied, mapIn, putIn, type Container } from './containers'
 import { find, including, membersOf, visitEach, type Few, type Member } from './few'
 import { eachChild, hintHolds, wake } from './links'
 import { ITEMS, nodes, WHOLE, type Place, type StateNode } from './node'
@@ -70,14 +70,21 @@ let depth = 0
 
 /** Makes the next snapshot: a copy of the last one, with the dirty keys refreshed. */
 function refresh(node: StateNode, dirty: Few<Member> | true): Container {
-  const { kind, raw, snapshot: lastSnapshot, copy: lastCopy } = node
+  const { kind, raw, exotic, accessors, snapshot: lastSnapshot, copy: lastCopy } = node
   if (!kind) {
     nodes.set((node.snapshot = isValtioProxy(raw) ? valtioSnapshot(raw) : raw), node, true)
     node.dirty = undefined
     return node.snapshot
   }
   if (!node.awake) wake(node)
-  const copy = copyOf(kind, dirty === true ? raw : lastCopy, node.exotic ? Boolean : undefined)
+  const copy = copyOf(kind, dirty === true ? raw : lastCopy, exotic ? Boolean : undefined)
+  // A spread leaves out a store's getters and actions. Adding them is faster than defining every key.
+  if (accessors && !exotic) {
+    for (const key of accessors) {
+      const accessor = accessorOf(raw, key)
+      if (accessor) Object.defineProperty(copy, key, accessor)
+    }
+  }
   // The copy is in place before it is filled, so that a cycle finds it.
   node.copy = copy
   node.dirty = undefined
@@ -90,7 +97,7 @@ function refresh(node: StateNode, dirty: Few<Member> | true): Container {
   try {
     deeper(depth++)
     if (dirty === true) {
-      mapIn(kind, copy, snapshotOfValue, !node.accessors, node)
+      mapIn(kind, copy, snapshotOfValue, !accessors, node)
       changed = !lastCopy || !hasSameChildren(kind, copy, lastCopy)
     } else {
       for (const { id: key } of membersOf(dirty)) {

@@ -20,13 +20,14 @@ function sourceFor(node: StateNode, key: unknown): Container {
 
 /** What `node.live[key]` gives. */
 export function readKey(node: StateNode, key: PropertyKey): Container {
-  if (!(node.exotic || node.flags & INTERCEPTS_READS || ambient.hydrating) && key !== '__proto__') {
+  const mayRunAccessor = node.mayRunAccessor(key)
+  if (!(mayRunAccessor || node.flags & INTERCEPTS_READS || ambient.hydrating) && key !== '__proto__') {
     // The common case, read once. All that a plain object inherits is functions.
     const data = node.raw[key]
     if (typeof data !== 'function') return (node.track(key, data), data)
   }
   const source = sourceFor(node, key)
-  const value = source === node.raw && node.mayRunAccessor(key) ? Reflect.get(source, key, node.live) : source[key]
+  const value = source === node.raw && mayRunAccessor ? Reflect.get(source, key, node.live) : source[key]
   if (typeof value === 'function') return node.kind === 'Array' ? listMethod(value) : value
   return node.flags & INTERCEPTS_READS ? interceptRead(node, key, value) : value
 }

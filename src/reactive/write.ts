@@ -43,12 +43,11 @@ function splice({ node, key, removed, added }: Edit): void {
   const start = key as number
   const growth = added.length - removed.length
   const { length } = raw
-  // Room is made first and filled after: spreading a long list of arguments would overflow the stack.
+  // Room is made first, in steps, and filled after: a long list of arguments would overflow the stack.
   if (growth < 0) raw.splice(start, -growth)
-  const tail = growth > 0 ? raw.splice(start + removed.length) : []
+  for (let left = growth; left > 0 && start < length; left -= 1e4) raw.splice(start, 0, ...Array(Math.min(left, 1e4)))
   for (let i = 0; i < added.length; i++) putIn('Array', raw, start + i, i in added ? added[i] : ABSENT)
   raw.length = length + growth
-  tail.forEach((item: unknown, i: number) => (raw[start + added.length + i] = item))
   const end = growth ? Math.max(length, raw.length) : start + added.length
   if (growth && start + removed.length < length) invalidate(node, ITEMS)
   else for (let i = start; i < end; i++) invalidate(node, i)
@@ -136,7 +135,7 @@ export function write(node: StateNode, key: Container, value: unknown, copies?: 
       const start = Math.min(key, length)
       const added = Array(key - start + 1)
       if (value !== ABSENT) added[key - start] = value
-      return submit({ node, key: start, removed: Array.prototype.slice.call(raw, key, key + 1), added }, copies)
+      return submit({ node, key: start, removed: [].slice.call(raw, key, key + 1), added }, copies)
     }
   }
   const previous = node.read(key)

@@ -36,7 +36,6 @@ function assertDistinctNames(state: object, { getters, actions }: Definition, me
 export function defineBehaviour(instance: Instance, { getters, actions }: Definition): void {
   for (const name in getters) defineGetter(instance, name, getters[name])
   for (const name in actions) defineAction(instance, name, actions[name])
-  if (getters || actions) instance.root.noteAccessors()
 }
 
 /** Makes an instance whose plugins are not running yet. */

@@ -51,6 +51,7 @@ export function expose(
   get: () => unknown,
   set?: (value: unknown) => void,
 ): void {
+  ;(root.accessors ??= new Set()).add(name)
   Object.defineProperty(root.raw, name, { get, set, configurable: true })
   Object.defineProperty(group, name, {
     get: () => root.live[name],

@@ -37,6 +37,7 @@ export function defineGetter(instance: Instance, name: string, getter: Getters[s
     return value
   }, name)
   const selection = select(() => cached.value)
+  const currentSnapshot = (): unknown => untracked(() => selection.value.value)
   const results = new WeakMap<object, { seen: unknown; value: unknown; at: number }>()
   let evaluating = false
 
@@ -74,7 +75,7 @@ export function defineGetter(instance: Instance, name: string, getter: Getters[s
       : ambient.hydrating && result?.at !== clock
     if (!result || isOutdated) {
       const seen = isNow ? cached.value : evaluateOn(snapshot)
-      const value = isLookup(seen) ? lookUpIn(snapshot) : isNow ? untracked(() => selection.value.value) : seen
+      const value = isLookup(seen) ? lookUpIn(snapshot) : isNow ? currentSnapshot() : seen
       results.set(snapshot, (result = { seen, value, at: clock }))
     }
     track(cached, result.seen)
@@ -90,7 +91,9 @@ export function defineGetter(instance: Instance, name: string, getter: Getters[s
     name,
     function (this: object) {
       if (this === root.live && !ambient.hydrating) return cached.value
-      return readFrom(liveNodeOf(this) === root ? shownSnapshotOf(root) : unwrap(this))
+      if (liveNodeOf(this) !== root) return readFrom(unwrap(this))
+      // A writable view. A handler that writes and reads in turn must not pay for a snapshot of all the state.
+      return ambient.hydrating || isLookup(cached.value) ? readFrom(shownSnapshotOf(root)) : currentSnapshot()
     },
     set && inScope(set),
   )
