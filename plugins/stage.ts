@@ -1,4 +1,4 @@
-import { kindOf, lookUp, parsePath } from 'aitta/vanilla'
+import { kindOf, lookUp, parentOf, parsePath } from 'aitta/vanilla'
 import type { AnyPath, AnyStore, Change, InputAt, Path, Snapshot, ValueAt } from 'aitta/vanilla'
 import type { ItemOf } from './at'
 import { assertStore, get, isThenable, put, type Data } from './shared/data'
@@ -27,19 +27,22 @@ export interface Stage<S> {
 /** A staged write whose value is known. It is planned against the state of the moment. */
 type Step = (state: Data) => Change[]
 
-/** `state` after an `add` or `replace`, sharing all that did not change. */
-function withChange(state: Data, { op, path: [key, ...path], value }: Change): Data {
+function copyOf(state: Data): Data {
   const kind = kindOf(state)
-  const copy =
-    kind === 'Map'
-      ? new Map(state)
-      : kind === 'Array'
-        ? [...state]
-        : Object.create(Object.getPrototypeOf(state), Object.getOwnPropertyDescriptors(state))
-  const child = path.length ? withChange(get(state, key), { op, path, value }) : value
-  if (kind === 'Object')
+  if (kind === 'Map') return new Map(state)
+  return kind === 'Array'
+    ? [...state]
+    : Object.create(Object.getPrototypeOf(state), Object.getOwnPropertyDescriptors(state))
+}
+
+/** `state` after an `add` or `replace`, sharing all that did not change. The copies in `unseen` are written in place. */
+function withChange(state: Data, { op, path: [key, ...path], value }: Change, unseen: Set<unknown>): Data {
+  const copy = unseen.has(state) ? state : copyOf(state)
+  const child = path.length ? withChange(get(state, key), { op, path, value }, unseen) : value
+  if (kindOf(state) === 'Object')
     Object.defineProperty(copy, key, { value: child, enumerable: true, writable: true, configurable: true })
   else put(copy, key, child)
+  unseen.add(copy)
   return copy
 }
 
@@ -47,8 +50,10 @@ function withChange(state: Data, { op, path: [key, ...path], value }: Change): D
 interface Draft {
   /** Adds the step that `make` gives, once the steps before it are known. */
   add(make: () => Later<Step>): void
-  /** The known steps, played over the store's present state. */
-  play(): { state: Data; changes: Change[] }
+  /** The value at `path` after the known steps. Later steps leave it as it is. */
+  read(path: unknown[]): unknown
+  /** The changes that the known steps make to the store's present state. */
+  changes(): Change[]
   /** If a promise was staged, one that settles when every step is known. */
   waiting(): Promise<void> | undefined
 }
@@ -57,7 +62,28 @@ function createDraft(store: Data): Draft {
   const steps: Step[] = []
   let waiting: Promise<void> | undefined
   let played = { base: undefined, state: undefined, changes: [] as Change[], count: 0 }
+  /** The draft's own copies that nobody else has seen. */
+  const unseen = new Set<unknown>()
+
+  const play = (): typeof played => {
+    const base = store.$snapshot()
+    if (played.base !== base) {
+      played = { base, state: base, changes: [], count: 0 }
+      unseen.clear()
+    }
+    for (; played.count < steps.length; played.count++) {
+      for (const change of steps[played.count](played.state)) {
+        played.state = withChange(played.state, change, unseen)
+        played.changes.push(change)
+        // Getters are cached for each root.
+        unseen.delete(played.state)
+      }
+    }
+    return played
+  }
+
   return {
+    changes: () => play().changes,
     waiting: () => waiting,
     add(make) {
       const step = waiting ? waiting.then(make) : make()
@@ -66,16 +92,11 @@ function createDraft(store: Data): Draft {
       // `commit` reports the failure; a draft that is discarded has none to report.
       waiting.catch(() => {})
     },
-    play() {
-      const base = store.$snapshot()
-      if (played.base !== base) played = { base, state: base, changes: [], count: 0 }
-      for (; played.count < steps.length; played.count++) {
-        for (const change of steps[played.count](played.state)) {
-          played.state = withChange(played.state, change)
-          played.changes.push(change)
-        }
-      }
-      return played
+    read(path) {
+      const { value } = lookUp(play().state, path)
+      // Any object but a part of the store's own snapshot may lead to the copies.
+      if (Object(value) === value && !parentOf(value as object)) unseen.clear()
+      return value
     },
   }
 }
@@ -109,7 +130,7 @@ export function stage(store: Data): Data {
     set(path: AnyPath, next: unknown) {
       const steps = parsePath(path)
       return add([next], own => {
-        const value = typeof next === 'function' ? next(lookUp(own.play().state, steps).value) : next
+        const value = typeof next === 'function' ? next(own.read(steps)) : next
         return whenKnown([value], (state, [known]) => planSet(state, steps, known))
       })
     },
@@ -117,12 +138,12 @@ export function stage(store: Data): Data {
       const steps = parsePath(path)
       return add(items, () => whenKnown(items, (state, known) => planPush(state, steps, known)))
     },
-    get: (path: AnyPath = []) => lookUp(draft.play().state, parsePath(path)).value,
+    get: (path: AnyPath = []) => draft.read(parsePath(path)),
     commit() {
       const own = draft
       self.discard()
       const apply = (): Change[] => {
-        const { changes } = own.play()
+        const changes = own.changes()
         store.$apply(changes)
         return changes
       }

@@ -5,12 +5,28 @@ import { selectionAt, type Selection } from '../shared/selection'
 /** For each index of the list that the user edited: the loaded item that it means, if there is one. */
 type Counterparts = ({ item: Data } | undefined)[]
 
+/** A value that an item shares with its counterpart, and with few others. It saves comparing every pair. */
+function outlineOf(item: Data): unknown {
+  if (has(item, 'id')) return get(item, 'id')
+  if (!kindOf(item)) return item
+  return entriesOf(item)
+    .map(([, child]) => (Object(child) === child ? '' : String(child)))
+    .sort()
+    .join()
+}
+
 function counterpartsOf(edited: Data[], loaded: Data[]): Counterparts | undefined {
   // Lists of one length with no ids, such as a board or a pair, have the same places.
   if (edited.length === loaded.length && !edited.some(item => has(item, 'id'))) return
+  const alike = new Map<unknown, Data[]>()
+  for (const item of loaded) {
+    const outline = outlineOf(item)
+    if (!alike.get(outline)?.push(item)) alike.set(outline, [item])
+  }
   return edited.map(old => {
-    const index = loaded.findIndex(item => (has(old, 'id') ? get(item, 'id') === old.id : isEqual(item, old)))
-    return index < 0 ? undefined : { item: loaded[index] }
+    const candidates = alike.get(outlineOf(old)) ?? []
+    const index = candidates.findIndex(item => (has(old, 'id') ? get(item, 'id') === old.id : isEqual(item, old)))
+    return index < 0 ? undefined : { item: candidates[index] }
   })
 }
 

@@ -4,6 +4,7 @@ import { assertValidIfStrict } from '../shared/schema'
 import { pick, selectionAt } from '../shared/selection'
 import { assignLoaded, assignPrevious } from './assign'
 import { Backlog } from './backlog'
+import { EarlyWrites } from './early-writes'
 import { createPacer, type Pacer } from './pacer'
 import { entriesFor, type PerStorage } from './per-storage'
 import { NewerRecord } from './record'
@@ -37,7 +38,7 @@ export class Session {
   private obstacle: Error | undefined
   /** The state that the next load starts from, and the writes made to it since. */
   private base: Data
-  private earlyWrites: Change[] = []
+  private earlyWrites = new EarlyWrites()
   private mustErase = false
   /** Counts the clears, so that a load or save from before one has no effect after it. */
   private epoch = 0
@@ -101,7 +102,7 @@ export class Session {
     if (!edits.length) return
     for (const edit of edits) {
       backlog.keys.add(edit.path[0])
-      if (!this.isLoaded && needsReplay(edit, selection, state)) this.earlyWrites.push(edit)
+      if (!this.isLoaded && needsReplay(edit, selection, state)) this.earlyWrites.add(edit)
     }
     if (shouldPersist?.(edits, state) === false) return backlog.skip()
     if (!backlog.isDue) this.pacer.request()
@@ -144,10 +145,10 @@ export class Session {
 
   private receive({ state, migrated }: Loaded): void {
     const { backlog } = this
-    replay(state, this.base, this.earlyWrites)
+    replay(state, this.base, this.earlyWrites.changes)
     if (this.isClosed) {
       // The store has moved on, but what was written to it still belongs in this record.
-      backlog.waiting = this.earlyWrites.length ? state : undefined
+      backlog.waiting = this.earlyWrites.changes.length ? state : undefined
       return
     }
     const hadEdits = backlog.keys.size > 0
@@ -161,7 +162,7 @@ export class Session {
   private allowSaving(): void {
     this.isLoaded = true
     this.obstacle = undefined
-    this.earlyWrites = []
+    this.earlyWrites = new EarlyWrites()
   }
 
   /** Holds saving after a failed load, unless an earlier one succeeded and the record is not a newer release's. */

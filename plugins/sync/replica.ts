@@ -1,5 +1,5 @@
-import { batch, toPlain, type Change, type PluginContext } from 'aitta/vanilla'
-import { get, initialStateOf, put, type Data } from '../shared/data'
+import { batch, kindOf, toPlain, type Change, type PluginContext } from 'aitta/vanilla'
+import { get, initialStateOf, isKind, put, type Data } from '../shared/data'
 import { graft, pick, selectionAt, type Selection } from '../shared/selection'
 import { isBorrowed, update } from '../shared/update'
 import { compare, DEFAULT, GIVEN, isDeletion, LOADED, shelve, valueOf, type Placement, type Shelf } from './shelf'
@@ -21,6 +21,18 @@ const versionOf = ({ origin, action }: Change): number | undefined =>
 function ownChild(container: Data, key: string): Data {
   if (isBorrowed(container, get(container, key))) put(container, key, toPlain(container[key]))
   return get(container, key)
+}
+
+/** The keys of the objects on `path`, and what they lead to. A list is one value, so one look serves all inside it. */
+function valueOnPath(state: Data, path: Change['path']): { keys: string[]; value: Data } {
+  const keys: string[] = []
+  let value = state
+  for (const key of path) {
+    if (keys.length && (typeof key !== 'string' || kindOf(value) !== 'Object')) break
+    keys.push(key)
+    value = get(value, key)
+  }
+  return { keys, value }
 }
 
 /**
@@ -54,6 +66,17 @@ export function createReplica(
       { origin: 'sync' },
     )
 
+  /** The lists and collections that were edited in this tick, by place. A loop must not encode one at each turn. */
+  const justEdited = new Map<string, Data>()
+
+  const noteEdited = (place: string, value: Data): void => {
+    if (!justEdited.size) queueMicrotask(() => justEdited.clear())
+    justEdited.set(place, value)
+  }
+
+  /** A load or a change of user rewrites a list in place, after which the edited one could not be read. */
+  const mayReadLater = (): boolean => !store.$persist || (store.$persist.hydrated && !store.$persist.partition)
+
   const shelveAll = (source: Data, version: number): void => {
     const how = { version, onShelved() {}, onOutranked() {} }
     for (const key of new Set([...root.children!.keys(), ...Object.keys(source)]))
@@ -75,18 +98,18 @@ export function createReplica(
         // Each load beats the one before it, and stays below every edit.
         const tier = versionOf(change)
         const version = tier === LOADED ? LOADED + loads / (loads + 1) : tier
-        // A list is one value, so one look at it serves all the changes inside it.
-        const end = change.path.findIndex(key => typeof key !== 'string')
-        const [key, ...inside] = end < 0 ? change.path : change.path.slice(0, end)
-        const place = JSON.stringify([version, key, inside])
+        const { keys, value } = valueOnPath(state, change.path)
+        const place = JSON.stringify([version, keys])
         if (change.origin === 'sync' || (receiveOnly && version === undefined) || done.has(place)) continue
         done.add(place)
+        const mayWait = version === undefined && isKind(value, 'Array', 'Map', 'Set') && mayReadLater()
         const how = {
           version: receiveOnly ? DEFAULT : version,
+          unread: mayWait && justEdited.get(place) === value ? value : undefined,
           onShelved: ({ path }: Placement) => paths.push(path),
           onOutranked: (kept: Placement) => outranked.push(kept),
         }
-        shelve(root, state, [key], selection, how, inside)
+        if (shelve(root, state, keys.slice(0, 1), selection, how, keys.slice(1)) && mayWait) noteEdited(place, value)
       }
       if (changes.some(change => versionOf(change) === LOADED)) loads++
       if (outranked.length) write(outranked)

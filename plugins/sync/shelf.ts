@@ -33,6 +33,8 @@ export interface Placement {
 export interface Shelving {
   /** The version to give it, or none for an edit, which takes the next. */
   version?: number
+  /** A list or collection that is known to have changed. It is encoded only when its text is asked for. */
+  unread?: Data
   /** Gets each shelf that is new. */
   onShelved(placement: Placement): void
   /** Gets each shelf that beats the value, so that the state should take it. */
@@ -42,6 +44,12 @@ export interface Shelving {
 /** Whether a selection that chooses only parts of a value has any use for this one. */
 const isUsable = (value: unknown, { include }: Selection): boolean =>
   !include || value == null || isKind(value, 'Array', 'Map')
+
+function postpone(shelf: Shelf, encode: () => string): void {
+  Object.defineProperty(shelf, 'text', {
+    get: () => Object.defineProperty(shelf, 'text', { value: encode() }).text,
+  })
+}
 
 /**
  * Brings the shelf at `path` up to date, and returns whether it changed. `parent` is the shelf above it, and `holder`
@@ -72,8 +80,10 @@ export function shelve(
     isObject && how.version === undefined && oldId !== undefined && oldId !== serialize(get(value, 'id'))
   if (!(isObject && old?.children) || isAnother) {
     if (!isObject && !isUsable(value, selection)) return false
-    const text = isObject || !has(holder, key) ? undefined : serialize(pick(value, selection))
-    if (!isObject && !old?.children && text === old?.text) return false
+    const encode = (): string => serialize(pick(value, selection))
+    const waits = how.unread !== undefined && value === how.unread
+    const text = isObject || waits || !has(holder, key) ? undefined : encode()
+    if (!isObject && !waits && !old?.children && text === old?.text) return false
     if (old && how.version !== undefined && old.version >= how.version) {
       how.onOutranked({ path, shelf: old })
       return false
@@ -83,6 +93,7 @@ export function shelve(
       text,
       children: isObject ? new Map() : undefined,
     }
+    if (waits) postpone(shelf, encode)
     parent.children!.set(key, shelf)
     how.onShelved({ path, shelf })
     // A new shelf is filled whole, and what is inside it goes with it.

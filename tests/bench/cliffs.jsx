@@ -1,5 +1,5 @@
-import { defineStore, useMutable, useStore } from 'aitta'
-import { history, memoryStorage, persistent, reconcile } from 'aitta/plugins'
+import { defineStore, useField, useMutable, useStore } from 'aitta'
+import { history, memoryStorage, persistent, reconcile, stage, sync } from 'aitta/plugins'
 import { flushSync } from 'react-dom'
 import { createRoot } from 'react-dom/client'
 import { check, heap, makeRows, once, repeat } from './harness.js'
@@ -73,6 +73,101 @@ export const cliffs = [
     size: 10_000,
     needs: 10,
     run: count => replace((store, rows) => reconcile(store.rows, rows), count),
+  },
+  {
+    name: 'Unbatched pushes to a synced list, and the message',
+    size: 10_000,
+    needs: 10,
+    run(count) {
+      let text
+      const transport = { send: sent => (text = sent), subscribe() {} }
+      const store = defineStore({ state: { rows: [] }, sync: { transport } }).use(sync())
+      const time = once(() => (makeRows(count).forEach(row => store.rows.push(row)), store.$dispose()))
+      check(text.includes(`row ${count - 1}`), true)
+      return time
+    },
+  },
+  {
+    name: 'Remove the first half of a list, and undo that',
+    size: 10_000,
+    needs: 10,
+    run(count) {
+      const store = defineStore({ state: { rows: makeRows(count) }, history: true }).use(history())
+      const time = once(() => (store.rows.splice(0, count / 2), store.$history.undo()))
+      check(store.rows[count - 1].id, count - 1)
+      return time
+    },
+  },
+  {
+    name: 'Edit and `shift` each row in turn, with a listener',
+    size: 10_000,
+    needs: 10,
+    run(count) {
+      const store = defineStore({ state: { rows: makeRows(count) } })
+      let heard = 0
+      store.$subscribe((_, changes) => (heard += changes.length), { sync: true })
+      const time = once(() => {
+        for (const { rows } = store; rows.length; rows.shift()) rows[0].done = true
+      })
+      check(heard, count * 2)
+      return time
+    },
+  },
+  {
+    name: 'Stage an edit of each row, and commit',
+    size: 10_000,
+    needs: 10,
+    run(count) {
+      const store = defineStore({ state: { rows: makeRows(count) } })
+      const staged = stage(store)
+      const time = once(() => {
+        for (let i = 0; i < count; i++) staged.set(['rows', i], row => ({ ...row, done: true }))
+        staged.commit()
+      })
+      check(store.rows.filter(row => row.done).length, count)
+      return time
+    },
+  },
+  {
+    name: 'Assign the snapshot of rows that share an object',
+    size: 10_000,
+    needs: 10,
+    run(count) {
+      const user = { name: 'a' }
+      const store = defineStore({ state: { rows: makeRows(count).map(row => ({ ...row, user })), backup: [] } })
+      const time = once(() => (store.backup = store.$snapshot().rows))
+      check(store.backup[0].user, store.backup[count - 1].user)
+      return time
+    },
+  },
+  {
+    name: 'Load a list whose default was edited meanwhile',
+    size: 10_000,
+    needs: 10,
+    run(count) {
+      const persist = { storage: memoryStorage(), hydrate: false }
+      persist.storage.setItem('cliff', JSON.stringify({ rows: makeRows(count).reverse() }))
+      const store = defineStore('cliff', { state: { rows: makeRows(count) }, persist }).use(persistent())
+      store.rows[0].done = true
+      const time = once(() => store.$persist.hydrate())
+      check(store.rows[count - 1].done, true)
+      store.$dispose()
+      return time
+    },
+  },
+  {
+    name: 'Mount a field for each row, by id',
+    size: 10_000,
+    needs: 10,
+    run(count) {
+      const store = defineStore({ state: { rows: makeRows(count) } })
+      const Row = ({ id }) => useField(store, `rows:${id}.label`).value
+      let mounted
+      const time = once(() => (mounted = mount(makeRows(count).map(({ id }) => <Row key={id} id={id} />))))
+      check(mounted.container.lastChild.textContent, `row ${count - 1}`)
+      mounted.root.unmount()
+      return time
+    },
   },
   {
     name: 'A write that none of the mounted hooks reads',

@@ -75,6 +75,16 @@ describe('stage', () => {
     expect([store.n, store.todos, staged.commit()]).toEqual([20, [{ id: 3 }, { id: 4, done: true }, { id: 5 }], []])
   })
 
+  test('what was read from it stays as it was, and its getters keep up', () => {
+    const store = create()
+    const staged = stage(store).push('todos', { id: 5 }).set('n', 2)
+    const [todos, double] = [staged.get('todos'), staged.get('double')]
+    staged.set('todos:5.done', true).push('todos', { id: 6 }).set('n', 3)
+    expect([todos, double, staged.get('double')]).toEqual([[{ id: 4, done: false }, { id: 5 }], 4, 6])
+    const changes = staged.set('todos:6.done', true).set('todos', []).commit()
+    expect([changes[0].value, changes.at(-1).previous.length, store.todos]).toEqual([{ id: 5 }, 3, []])
+  })
+
   test('waits for promises in order; a rejected one or a discard leaves the store unchanged', async () => {
     const store = create()
     const staged = stage(store)

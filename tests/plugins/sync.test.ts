@@ -370,3 +370,37 @@ test('a lost hello is made up, and a peer that is alone falls silent', async () 
   await net.settle()
   expect(b.n).toBe(5)
 })
+
+test.each([
+  ['list', [], (list, i) => list.push(i)],
+  ['Map', new Map(), (map, i) => map.set(`k${i}`, i)],
+])('a loop of writes does not encode the %s at each turn, and each counts as an edit', async (_, items, add) => {
+  const net = network()
+  const [one, two] = [net.join({ items, n: 0 }), net.join({ items, n: 0 })]
+  await net.settle()
+  const stringify = vi.spyOn(JSON, 'stringify')
+  onTestFinished(() => stringify.mockRestore())
+  for (let i = 0; i < 300; i++) {
+    add(one.items, i)
+    one.n++
+  }
+  for (let i = 1; i < 300; i++) add(two.items, 9000 + i)
+  await net.settle()
+  expect(stringify.mock.calls.length).toBeLessThan(300 * 20)
+  expect([[...one.items].length, toPlain(two)]).toEqual([300, toPlain(one)])
+})
+
+test('a loop of writes just before a change of user reaches that user, and a list replaced after one stays so', async () => {
+  const net = network()
+  const storage = storageWith({ bob: '{"cart":["bob"]}' })
+  const auth = defineStore({ state: { user: 'ann' } })
+  const tab = key => net.join({ cart: [] }, {}, { persist: { key, storage: { ...storage } } })
+  const [one, two] = [tab(() => auth.user), tab(() => 'ann')]
+  const [three, four] = [net.join({ list: [] }, { channel: 'c' }), net.join({ list: [] }, { channel: 'c' })]
+  await net.settle()
+  for (const item of 'abc') [one.cart, three.list].forEach(list => list.push(item))
+  auth.user = 'bob'
+  three.list = ['a']
+  await net.settle()
+  expect([one.cart, two.cart, four.list]).toEqual([['bob'], ['a', 'b', 'c'], ['a']])
+})

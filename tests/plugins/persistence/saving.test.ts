@@ -7,6 +7,27 @@ import { changesOf, sleep } from '../../support/helpers'
 import { open, storageWith } from '../../support/storage'
 
 describe('before the load ends', () => {
+  test('a field that is set again and again is replayed last, in its place among the other writes', () => {
+    const storage = storageWith({ k: '{"a":1,"b":1,"rows":[{"id":2,"n":0},{"id":1,"n":0}]}' })
+    const rows = [1, 2].map(id => ({ id, n: 0 }))
+    const { store } = open({ a: 0, b: 0, rows }, storage, { hydrate: false })
+    for (let i = 0; i < 5; i++) [store.a, store.rows[0].n] = [i, i]
+    store.rows.unshift({ id: 3, n: 0 })
+    store.rows[0].n = 7
+    store.a = 0
+    store.$persist.hydrate()
+    const byId = Object.fromEntries(store.rows.map(row => [row.id, row.n]))
+    expect([store.a, store.b, byId]).toEqual([0, 1, { 1: 4, 2: 0, 3: 7 }])
+  })
+
+  test('memory does not grow with the writes to one field', () => {
+    const { store } = open({ n: 0 }, storageWith(), { hydrate: false })
+    const heap = () => (globalThis.gc(), process.memoryUsage().heapUsed)
+    const before = heap()
+    for (let i = 0; i < 50_000; i++) store.n++
+    expect(heap() - before).toBeLessThan(2_000_000)
+  })
+
   test('nothing is saved, and writes are replayed over what was loaded', async () => {
     const storage = storageWith({ k: '{"a":1,"b":1}' }, 20)
     const { store } = open({ a: 0, b: 0 }, storage)

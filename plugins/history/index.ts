@@ -1,8 +1,9 @@
 import { batch, invert, kindOf, reactive } from 'aitta/vanilla'
 import type { AnyPath, Change, Plugin } from 'aitta/vanilla'
-import { get, has, problem } from './shared/data'
-import { followUser } from './shared/partition'
-import { createSelection, descend, isWhole, selectionAt, warnOfUnknownPaths, type Selection } from './shared/selection'
+import { get, has, problem } from '../shared/data'
+import { followUser } from '../shared/partition'
+import { createSelection, descend, isWhole, selectionAt, warnOfUnknownPaths, type Selection } from '../shared/selection'
+import { withoutConflicts } from './conflicts'
 
 /** The `history` option of a store. */
 export interface HistoryOptions {
@@ -51,35 +52,6 @@ function narrow(change: Change, selection: Selection | undefined): Change[] {
       ? []
       : narrow(part, descend(selection, key, part.value))
   })
-}
-
-/** The place that a change affects, and each place above it. An insertion or removal affects its whole list. */
-function placesOf({ op, path }: Change): string[] {
-  const keys = op !== 'replace' && typeof path.at(-1) === 'number' ? path.slice(0, -1) : path
-  let place = ''
-  return keys.map(key => (place += `${String(key)}\0`))
-}
-
-/** The steps that can still be applied after changes that are not steps, or that those depend on. */
-function withoutConflicts(steps: Step[], foreign: Change[]): Step[] {
-  const changed = new Set<string | undefined>()
-  const aboveChanged = new Set<string | undefined>()
-  const block = (change: Change): void => {
-    const places = placesOf(change)
-    changed.add(places.at(-1))
-    for (const place of places) aboveChanged.add(place)
-  }
-  const conflicts = (change: Change): boolean => {
-    const places = placesOf(change)
-    return aboveChanged.has(places.at(-1)) || places.some(place => changed.has(place))
-  }
-  if (steps.length) foreign.forEach(block)
-  const kept: Step[] = []
-  for (const step of [...steps].reverse()) {
-    if (step.some(conflicts)) step.forEach(block)
-    else kept.push(step)
-  }
-  return kept.reverse()
 }
 
 /**
@@ -131,12 +103,15 @@ export function history(): Plugin {
     })
 
     const record = (changes: Change[]): void => {
-      const chosen = (change: Change): Change[] => narrow(change, selectionAt(selection, store.$state, change.path))
-      const own = changes.filter(change => !change.origin).flatMap(chosen)
-      const foreign = changes.filter(({ origin }) => origin && origin !== 'history').flatMap(chosen)
-      // An item outside the chosen paths can still move one that is inside them.
-      for (const change of changes)
-        if (typeof change.path.at(-1) === 'number' && !chosen(change).length) foreign.push(change)
+      const own: Step = []
+      const foreign: Change[] = []
+      for (const change of changes) {
+        const { origin, path } = change
+        const chosen = narrow(change, selectionAt(selection, store.$state, path))
+        if (origin !== 'history') for (const part of chosen) (origin ? foreign : own).push(part)
+        // An item outside the chosen paths can still move one that is inside them.
+        if (!chosen.length && typeof path.at(-1) === 'number') foreign.push(change)
+      }
       if (own.length) {
         past.push(own)
         if (past.length > limit) past.shift()
