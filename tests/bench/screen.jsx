@@ -3,7 +3,7 @@ import { observer as legendObserver } from '@legendapp/state/react'
 import { defineStore, useStore } from 'aitta'
 import { action, observable } from 'mobx'
 import { observer } from 'mobx-react-lite'
-import { memo, useState } from 'react'
+import { memo, useCallback, useState, useSyncExternalStore } from 'react'
 import { flushSync } from 'react-dom'
 import { createRoot } from 'react-dom/client'
 import { proxy, useSnapshot } from 'valtio'
@@ -43,6 +43,15 @@ const libraries = {
       return item(row)
     })
     return { edit: (index, label) => setters[index](row => ({ ...row, label })), Row }
+  },
+  // No store at all: the least that any library on this hook can cost.
+  useSyncExternalStore(rows) {
+    const listeners = []
+    const Row = memo(({ index }) => {
+      const subscribe = useCallback(listener => ((listeners[index] = listener), () => {}), [index])
+      return item(useSyncExternalStore(subscribe, () => rows[index]))
+    })
+    return { edit: (index, label) => ((rows[index] = { ...rows[index], label }), listeners[index]()), Row }
   },
   MobX(rows) {
     const store = observable({ rows })
