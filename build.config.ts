@@ -10,8 +10,8 @@ const internalNames = `
   node kind raw live reads dirty snapshot root members watcher checkedAt hydrating read flags places owner added removed
   cells readers linked peek isStale track notify accessors copy journal recipe tracker run replay shown listener mark
   source unopened reading told stale whole observers editedAt touchedAt awake kept note wrap visit seen first
-  Handler actionListeners attach attachFrom awaitTick awaitsTick catchUp cell cleanups collect compute dependOn detach
-  endTick enqueue exotic extend follow getFromCollection getterName guard hasObjectKeys hear holdsOpaque indexes
+  Handler actionListeners attach attachFrom awaitTick catchUp cell cleanups collect compute dependOn detach
+  endTick enqueue exotic extend follow getFromCollection getterName guard hasObjectKeys hear holdsOpaque idIndex
   installing interceptors last latecomer later latest leave link looksLike mayRunAccessor noteAccessors onDirty others
   outer pass pinned pluginLists react refs relink replayedIn reshapedAt resubscribe result rowKey runMark running settle
   snapshotFor spent subscriptions suspect sweepAt tell transaction unlink view

@@ -1,6 +1,6 @@
 import { kindOf, lookUp, parsePath, untracked } from 'aitta/vanilla'
 import type { AnyPath, AnyStore, Change, InputAt, Path, Snapshot, ValueAt } from 'aitta/vanilla'
-import { assertStore, isKind, problem, remove, type Data } from './shared/data'
+import { assertStore, problem, type Data } from './shared/data'
 import { planPush, planSet } from './shared/plan'
 
 /** The type of a list's items, or `never`. */
@@ -53,14 +53,8 @@ export function at(store: Data, path: AnyPath): Cursor<Data> {
     set: next => apply(() => planSet(store.$state, steps, typeof next === 'function' ? next(find().value) : next)),
     delete() {
       const { found, keys } = find()
-      if (!found) return false
-      untracked(() => {
-        const parent = lookUp(store.$state, keys.slice(0, -1)).value
-        // A transaction would first note the order of all the parent's keys.
-        if (keys.length && isKind(parent, 'Object', 'Map')) remove(parent, keys.at(-1))
-        else store.$apply([{ op: 'remove', path: keys }])
-      })
-      return true
+      if (found) apply(() => [{ op: 'remove', path: keys }])
+      return found
     },
     assign(fields) {
       if (kindOf(fields) !== 'Object') throw problem('assign() needs a plain object. For any other value, use set().')

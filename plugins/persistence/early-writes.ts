@@ -12,18 +12,20 @@ const setsField = ({ op, path, value, previous }: Change): boolean =>
 
 /** The changes that wait for a load. That may never come, so a field that is set again and again takes one entry. */
 export class EarlyWrites {
-  readonly changes: Change[] = []
-  /** Where each field's entry is, among those since the last change of any other kind. */
-  private readonly indexes = new Map<string, number>()
+  private readonly all = new Set<Change>()
+  /** Each field's entry, among those since the last change of any other kind. */
+  private readonly byField = new Map<string, Change>()
+
+  get changes(): Change[] {
+    return [...this.all]
+  }
 
   add(change: Change): void {
-    const { changes, indexes } = this
-    if (!setsField(change)) {
-      indexes.clear()
-      return void changes.push(change)
-    }
+    const { all, byField } = this
+    all.add(change)
+    if (!setsField(change)) return byField.clear()
     const field = JSON.stringify(change.path)
-    if (!indexes.has(field)) indexes.set(field, changes.length)
-    changes[indexes.get(field)!] = change
+    all.delete(byField.get(field)!)
+    byField.set(field, change)
   }
 }

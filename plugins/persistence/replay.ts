@@ -24,7 +24,8 @@ function counterpartsOf(edited: Data[], loaded: Data[]): Counterparts | undefine
     if (!alike.get(outline)?.push(item)) alike.set(outline, [item])
   }
   return edited.map(old => {
-    const candidates = alike.get(outlineOf(old)) ?? []
+    // An item whose id is still undefined has none in its record.
+    const candidates = has(old, 'id') && old.id === undefined ? loaded : (alike.get(outlineOf(old)) ?? [])
     const index = candidates.findIndex(item => (has(old, 'id') ? get(item, 'id') === old.id : isEqual(item, old)))
     return index < 0 ? undefined : { item: candidates[index] }
   })

@@ -1,7 +1,8 @@
 import { batch, kindOf, toPlain, type Change, type PluginContext } from 'aitta/vanilla'
-import { get, initialStateOf, isKind, put, type Data } from '../shared/data'
+import { get, initialStateOf, put, type Data } from '../shared/data'
 import { graft, pick, selectionAt, type Selection } from '../shared/selection'
 import { isBorrowed, update } from '../shared/update'
+import { watchForLoops } from './loops'
 import { compare, DEFAULT, GIVEN, isDeletion, LOADED, shelve, valueOf, type Placement, type Shelf } from './shelf'
 
 /** A store's state with its versions. It knows nothing of messages. */
@@ -47,6 +48,7 @@ export function createReplica(
 ): Replica {
   const root: Shelf = { version: DEFAULT, children: new Map() }
   const state = store.$state
+  const noteEdit = watchForLoops()
   let loads = store.$persist?.hydrated ? 1 : 0
 
   const write = (placements: Placement[]): void =>
@@ -65,17 +67,6 @@ export function createReplica(
       },
       { origin: 'sync' },
     )
-
-  /** The lists and collections that were edited in this tick, by place. A loop must not encode one at each turn. */
-  const justEdited = new Map<string, Data>()
-
-  const noteEdited = (place: string, value: Data): void => {
-    if (!justEdited.size) queueMicrotask(() => justEdited.clear())
-    justEdited.set(place, value)
-  }
-
-  /** A load or a change of user rewrites a list in place, after which the edited one could not be read. */
-  const mayReadLater = (): boolean => !store.$persist || (store.$persist.hydrated && !store.$persist.partition)
 
   const shelveAll = (source: Data, version: number): void => {
     const how = { version, onShelved() {}, onOutranked() {} }
@@ -102,14 +93,13 @@ export function createReplica(
         const place = JSON.stringify([version, keys])
         if (change.origin === 'sync' || (receiveOnly && version === undefined) || done.has(place)) continue
         done.add(place)
-        const mayWait = version === undefined && isKind(value, 'Array', 'Map', 'Set') && mayReadLater()
         const how = {
           version: receiveOnly ? DEFAULT : version,
-          unread: mayWait && justEdited.get(place) === value ? value : undefined,
+          postponed: version === undefined ? noteEdit(place, value) : undefined,
           onShelved: ({ path }: Placement) => paths.push(path),
           onOutranked: (kept: Placement) => outranked.push(kept),
         }
-        if (shelve(root, state, keys.slice(0, 1), selection, how, keys.slice(1)) && mayWait) noteEdited(place, value)
+        shelve(root, state, keys.slice(0, 1), selection, how, keys.slice(1))
       }
       if (changes.some(change => versionOf(change) === LOADED)) loads++
       if (outranked.length) write(outranked)

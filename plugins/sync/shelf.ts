@@ -1,6 +1,6 @@
 import { deserialize, kindOf, serialize } from 'aitta/vanilla'
 import { entriesOf, get, has, isAccessor, isHeld, isKind, put, type Data } from '../shared/data'
-import { descend, pick, type Selection } from '../shared/selection'
+import { descend, isWhole, pick, type Selection } from '../shared/selection'
 
 /**
  * A value and its version. An object has `children`, any other value has its `text`, and a deletion has neither.
@@ -33,8 +33,8 @@ export interface Placement {
 export interface Shelving {
   /** The version to give it, or none for an edit, which takes the next. */
   version?: number
-  /** A list or collection that is known to have changed. It is encoded only when its text is asked for. */
-  unread?: Data
+  /** A list or collection that is known to have changed. Its snapshot is encoded only when the text is asked for. */
+  postponed?: { value: Data; snapshot: Data }
   /** Gets each shelf that is new. */
   onShelved(placement: Placement): void
   /** Gets each shelf that beats the value, so that the state should take it. */
@@ -45,9 +45,9 @@ export interface Shelving {
 const isUsable = (value: unknown, { include }: Selection): boolean =>
   !include || value == null || isKind(value, 'Array', 'Map')
 
-function postpone(shelf: Shelf, encode: () => string): void {
+function postpone(shelf: Shelf, snapshot: Data): void {
   Object.defineProperty(shelf, 'text', {
-    get: () => Object.defineProperty(shelf, 'text', { value: encode() }).text,
+    get: () => Object.defineProperty(shelf, 'text', { value: serialize(snapshot) }).text,
   })
 }
 
@@ -80,9 +80,9 @@ export function shelve(
     isObject && how.version === undefined && oldId !== undefined && oldId !== serialize(get(value, 'id'))
   if (!(isObject && old?.children) || isAnother) {
     if (!isObject && !isUsable(value, selection)) return false
-    const encode = (): string => serialize(pick(value, selection))
-    const waits = how.unread !== undefined && value === how.unread
-    const text = isObject || waits || !has(holder, key) ? undefined : encode()
+    // Where only parts are chosen, it takes the text to tell whether any of those has changed.
+    const waits = how.postponed && how.postponed.value === value && isWhole(selection)
+    const text = isObject || waits || !has(holder, key) ? undefined : serialize(pick(value, selection))
     if (!isObject && !waits && !old?.children && text === old?.text) return false
     if (old && how.version !== undefined && old.version >= how.version) {
       how.onOutranked({ path, shelf: old })
@@ -93,7 +93,7 @@ export function shelve(
       text,
       children: isObject ? new Map() : undefined,
     }
-    if (waits) postpone(shelf, encode)
+    if (waits) postpone(shelf, how.postponed!.snapshot)
     parent.children!.set(key, shelf)
     how.onShelved({ path, shelf })
     // A new shelf is filled whole, and what is inside it goes with it.

@@ -14,10 +14,12 @@ export interface Reading {
 /** The reads that one hook may spend, in one tick, on finding out that it need not render. */
 const CHECK_BUDGET = 1000
 
-const usedThisTick: Watcher[] = []
+const usedThisTick = new Set<Watcher>()
 
 function endTick(): void {
-  for (const watcher of usedThisTick.splice(0)) watcher.endTick()
+  const watchers = [...usedThisTick]
+  usedThisTick.clear()
+  for (const watcher of watchers) watcher.endTick()
 }
 
 let enqueue = schedule
@@ -45,7 +47,6 @@ export class Watcher extends Reader {
   listener: (() => void) | undefined
   spent = 0
   told = false
-  awaitsTick = false
 
   onDirty(): void {
     enqueue(() => this.hear())
@@ -111,14 +112,13 @@ export class Watcher extends Reader {
   }
 
   awaitTick(): void {
-    if (!this.awaitsTick && usedThisTick.push(this) === 1) queueMicrotask(endTick)
-    this.awaitsTick = true
+    if (!usedThisTick.size) queueMicrotask(endTick)
+    usedThisTick.add(this)
   }
 
   endTick(): void {
     const { dirty } = this
     this.spent = 0
-    this.awaitsTick = false
     if (!this.listener) {
       this.unlink()
       this.reads = []

@@ -1,10 +1,9 @@
 import { fail } from '../errors'
 import { ambient } from './ambient'
 import { assertWritable } from './batch'
-import { isObject, type Container } from './containers'
+import type { Container } from './containers'
 import { INTERCEPTS_READS } from './links'
-import { ITEMS, liveNodeOf, nodeOf, toLive, unwrap, type StateNode } from './node'
-import { settled } from './plain'
+import { ITEMS, liveNodeOf, nodeOf, toLive, type StateNode } from './node'
 import { submit } from './write'
 
 type Method = (this: Container, ...args: Container[]) => unknown
@@ -34,7 +33,7 @@ function replace(native: Method, name: string): Method {
       const { raw } = node
       const [start, count, added] = splices[name](args)
       const key = start < 0 ? Math.max(raw.length + start, 0) : Math.min(start, raw.length)
-      const removed = [].slice.call(raw, key, key + Math.max(count, 0))
+      const removed = Array.prototype.slice.call(raw, key, key + Math.max(count, 0))
       submit({ node, key, removed, added })
       // The edit may be kept for an undo, so the caller gets a list of its own.
       return name === 'splice' ? removed.slice() : count ? removed[0] : raw.length
@@ -60,10 +59,8 @@ function replace(native: Method, name: string): Method {
       !(node!.flags & INTERCEPTS_READS || ambient.hydrating) &&
       !(typeof args[0] === 'function' && args[0].length > (name.startsWith('reduce') ? 3 : 2))
     if (direct) node!.track(ITEMS)
-    // A search depends on every item, which a view need not note one by one.
-    const list = direct ? node!.raw : searches && unwrap(this) !== this ? settled(this) : this
     if (searches) args[0] = toLive(args[0])
-    return native.apply(searches && !direct && isObject(args[0]) ? Array.from(list, toLive) : list, args)
+    return native.apply(direct ? node!.raw : searches ? Array.from(this, toLive) : this, args)
   }
 }
 

@@ -3,6 +3,7 @@ import { ambient } from './ambient'
 import { ABSENT, accessorOf, getIn, isObject, mapIn, type Container, type Kind } from './containers'
 import { excluding, find, including, visitEach, type Few, type Member } from './few'
 import { notify, type Cell, type Reader } from './graph'
+import type { IdIndex } from './ids'
 import { release, type Observer } from './links'
 import { snapshotOf } from './snapshot'
 import { createStamp } from './stamp'
@@ -58,8 +59,8 @@ export class StateNode {
   declare interceptors?: Set<Interceptor>
   /** Tells it apart from other items in a list on screen. */
   declare rowKey?: number
-  /** For a list: where each id is. */
-  declare indexes?: { readonly value: Map<string, number> }
+  /** For a list that is read through paths by id. */
+  declare idIndex?: WeakRef<IdIndex>
   /** The snapshot that React's hydration pass sees. */
   declare kept?: Container
 

@@ -1,10 +1,9 @@
 import { fail } from '../errors'
 import type { AnyPath } from './types'
 import type { Copies } from './adopt'
-import { ambient } from './ambient'
-import { Computed } from './computed'
 import { ABSENT, classify, isObject, putIn, type Container, type Kind } from './containers'
-import { nodeOf, nodes, unwrap } from './node'
+import { indexOfId } from './ids'
+import { nodeOf, unwrap } from './node'
 import { asIndex, write } from './write'
 
 /** The step of a path that finds a list's item by its `id`, as in `todos:4`. */
@@ -40,17 +39,6 @@ export function parsePath(path: AnyPath): unknown[] {
     if (rest || typeof path !== 'string') fail('bad path', path)
   }
   return steps.includes('__proto__') ? fail('bad path', path) : steps
-}
-
-const idOf = (item: Container): string => `${item?.id}`
-
-/** Where the first item with this id is, or -1. */
-function indexOfId(list: Container[], id: string): number {
-  const node = nodes.get(list)
-  if (!ambient.tracker || ambient.hydrating || node?.live !== list) return list.findIndex(item => idOf(item) === id)
-  // Readers share one index. With a search, each row's hook would depend on the id of every row before it.
-  node.indexes ??= new Computed(() => new Map([...list].map((item, i) => [idOf(item), i] as const).reverse()), 'id')
-  return node.indexes.value.get(id) ?? -1
 }
 
 /** The key that a step means in this container; `ABSENT` for an id that no item has. */

@@ -135,7 +135,7 @@ export function write(node: StateNode, key: Container, value: unknown, copies?: 
       const start = Math.min(key, length)
       const added = Array(key - start + 1)
       if (value !== ABSENT) added[key - start] = value
-      return submit({ node, key: start, removed: [].slice.call(raw, key, key + 1), added }, copies)
+      return submit({ node, key: start, removed: Array.prototype.slice.call(raw, key, key + 1), added }, copies)
     }
   }
   const previous = node.read(key)

@@ -138,7 +138,7 @@ test('an app bundles only the plugins that it imports', () => {
 })
 
 // The target is 9 kB, and docs/performance.md reports it as missed. This holds the size where it is.
-test('the core does not grow', () => expect(bundle(CORE, projects.pack).bytes).toBeLessThan(16_000))
+test('the core does not grow', () => expect(bundle(CORE, projects.pack).bytes).toBeLessThan(15_700))
 
 test('the exports are these, and each is a promise', () => {
   const program = `console.log(JSON.stringify(await Promise.all(['', '/vanilla', '/plugins', '/plugins/node'].map(async entry => Object.keys(await import('aitta' + entry))))))`

@@ -404,3 +404,28 @@ test('a loop of writes just before a change of user reaches that user, and a lis
   await net.settle()
   expect([one.cart, two.cart, four.list]).toEqual([['bob'], ['a', 'b', 'c'], ['a']])
 })
+
+test('a load in the same tick as a loop of writes does not take their place', async () => {
+  const net = network()
+  const persist = { storage: storageWith({ app: '{"list":["stored"]}' }) }
+  const [one, two] = [net.join({ list: [] }, {}, { persist }, [sync]), net.join({ list: [] })]
+  await net.settle()
+  expectLogged(/No plugin took the store option "persist"/)
+  for (const item of 'xy') one.list.push(item)
+  one.use(persistent)
+  await net.settle()
+  expect([one.list, two.list]).toEqual([[...'xy'], [...'xy']])
+})
+
+test('repeated writes that change nothing synced do not count as edits', async () => {
+  const net = network()
+  const state = { rows: [{ id: 1, text: '', isOpen: false }], list: [] }
+  const [one, two] = [1, 2].map(() => net.join(state, { paths: ['rows.*.text', 'list'] }))
+  await net.settle()
+  one.$patch(({ rows, list }) => list.push((rows[0].text = 'one')))
+  for (let i = 0; i < 3; i++)
+    one.$patch(({ rows, list }) => ((rows[0].isOpen = !rows[0].isOpen), list.push(0), list.pop()))
+  for (const text of 'ab') two.$patch(({ rows, list }) => list.push((rows[0].text = text)))
+  await net.settle()
+  expect([one.rows[0].text, one.list]).toEqual(['b', ['a', 'b']])
+})

@@ -15,6 +15,19 @@ test('an edit inside the selected row runs the selector for the render alone, an
   expect([container.textContent, renders.take()]).toEqual(['new', { row: 2 }])
 })
 
+test.each([useStore, useMutable])('a search for an item does not follow what is inside the items (%#)', useView => {
+  const store = defineStore({ state: { rows: makeRows(2) } })
+  const renders = renderCounter()
+  const List = () => {
+    const { rows } = useView(store)
+    renders('list')
+    return rows.map(row => row.label + rows.indexOf(row))
+  }
+  const { container } = render(<List />)
+  act(() => void (store.rows[0].done = true))
+  expect([container.textContent, renders.take()]).toEqual(['row 00row 11', { list: 1 }])
+})
+
 test.each([useStore, useMutable])('a search through a view follows the list, and nothing else (%#)', useView => {
   const store = defineStore({ state: { ids: [1], rows: makeRows(2), n: 0 } })
   const [, second] = store.rows

@@ -1,29 +1,35 @@
-import { computed, defineStore, effect, toPlain } from 'aitta/vanilla'
+import { computed, defineStore, effect, lookUp, ref, toPlain } from 'aitta/vanilla'
 import { expect, test } from 'vitest'
-import { changesOf, makeRows, survivors } from '../support/helpers'
+import { changesOf, heapUsed, makeRows, survivors } from '../support/helpers'
 
-test('subscribers to paths by id share one pass over the list, and follow moves and new ids', () => {
-  let reads = 0
-  const rows = makeRows(200).map(({ id }) => ({
-    name: id,
-    label: `row ${id}`,
-    get id() {
-      return (reads++, this.name)
-    },
-  }))
-  const store = defineStore({ state: { rows } })
+test('subscribers to paths by id take memory in proportion, and follow moves and new ids', () => {
+  const store = defineStore({ state: { rows: makeRows(1000) } })
   const heard = []
-  for (let id = 0; id < 200; id++) store.$subscribeKey(`rows:${id}.label`, label => heard.push([id, label]))
-  expect(reads).toBe(200)
+  const before = heapUsed()
+  for (let id = 0; id < 1000; id++) store.$subscribeKey(`rows:${id}.label`, label => heard.push([id, label]))
+  expect(heapUsed() - before).toBeLessThan(5_000_000)
   store.rows.reverse()
   store.rows[0].label = 'last'
-  expect(reads).toBe(400)
-  store.rows[1].name = 3
+  store.rows[1].id = 3
   expect(heard.sort()).toEqual([
-    [198, undefined],
-    [199, 'last'],
-    [3, 'row 198'],
+    [3, 'row 998'],
+    [998, undefined],
+    [999, 'last'],
   ])
+})
+
+test('a path by id finds an id that changed unseen, and passes by one that is no text', () => {
+  const held = ref({ id: 1 })
+  const store = defineStore({ state: { held: [held], odd: [{ id: 1 }, { id: Symbol() }] } })
+  const finds = path => computed(() => lookUp(store, path).found).value
+  expect([finds('held:1'), (held.id = 2) && finds('held:2'), finds('odd:1')]).toEqual([true, true, true])
+})
+
+test('a list keeps no removed item for a path by id that nobody reads any more', async () => {
+  const store = defineStore({ state: { rows: makeRows(3) } })
+  store.$subscribeKey('rows:2.label', () => {})()
+  const rows = store.rows.splice(0).map(row => new WeakRef(row))
+  expect([await survivors(rows), store.rows.length]).toEqual([0, 0])
 })
 
 test('a long insertion keeps the items and the holes after it', () => {

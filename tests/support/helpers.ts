@@ -25,6 +25,9 @@ export async function survivors(refs: WeakRef<object>[]) {
   return refs.filter(ref => ref.deref()).length
 }
 
+/** The bytes in use after a collection. */
+export const heapUsed = () => (globalThis.gc(), process.memoryUsage().heapUsed)
+
 export const makeRows = (count: number) =>
   Array.from({ length: count }, (_, id) => ({ id, label: `row ${id}`, done: false, tags: ['a', 'b'] }))
 

@@ -1,9 +1,9 @@
-import { defineStore, toPlain } from 'aitta/vanilla'
+import { defineStore, serialize, toPlain } from 'aitta/vanilla'
 import fc from 'fast-check'
 import { persistent } from 'aitta/plugins'
 import { describe, expect, test, vi } from 'vitest'
 import { applyEdit, check, edit, sample, treeOf } from '../../support/edits'
-import { changesOf, sleep } from '../../support/helpers'
+import { changesOf, heapUsed, sleep } from '../../support/helpers'
 import { open, storageWith } from '../../support/storage'
 
 describe('before the load ends', () => {
@@ -20,12 +20,21 @@ describe('before the load ends', () => {
     expect([store.a, store.b, byId]).toEqual([0, 1, { 1: 4, 2: 0, 3: 7 }])
   })
 
+  test('the last write wins in an object that the record shares, and an item with no id yet is found', () => {
+    const shared = { x: 0 }
+    const storage = storageWith({ k: serialize({ a: shared, b: shared, rows: [{ text: 'stored' }] }) })
+    const state = { a: { x: 0 }, b: { x: 0 }, rows: [{ id: undefined, text: '' }] }
+    const { store } = open(state, storage, { hydrate: false })
+    ;[store.a.x, store.b.x, store.a.x, store.rows[0].text] = [1, 2, 3, 'typed']
+    store.$persist.hydrate()
+    expect([store.a.x, store.rows]).toEqual([3, [{ text: 'typed' }]])
+  })
+
   test('memory does not grow with the writes to one field', () => {
     const { store } = open({ n: 0 }, storageWith(), { hydrate: false })
-    const heap = () => (globalThis.gc(), process.memoryUsage().heapUsed)
-    const before = heap()
+    const before = heapUsed()
     for (let i = 0; i < 50_000; i++) store.n++
-    expect(heap() - before).toBeLessThan(2_000_000)
+    expect(heapUsed() - before).toBeLessThan(2_000_000)
   })
 
   test('nothing is saved, and writes are replayed over what was loaded', async () => {
