@@ -22,7 +22,9 @@ test('a path by id finds an id that changed unseen, and passes by one that is no
   const held = ref({ id: 1 })
   const store = defineStore({ state: { held: [held], odd: [{ id: 1 }, { id: Symbol() }] } })
   const finds = path => computed(() => lookUp(store, path).found).value
-  expect([finds('held:1'), (held.id = 2) && finds('held:2'), finds('odd:1')]).toEqual([true, true, true])
+  expect([finds('held:1'), finds('odd:1')]).toEqual([true, true])
+  held.id = 2
+  expect(finds('held:2')).toBe(true)
 })
 
 test('a list keeps no removed item for a path by id that nobody reads any more', async () => {
