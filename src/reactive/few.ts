@@ -21,8 +21,8 @@ export const excluding = <T extends Member>(few: Few<T>, member: T): Few<T> =>
   few === member || (few && isMany(few) && few.delete(member.id) && few.size === 0) ? undefined : few
 
 /** The members, to iterate. */
-export const membersOf = <T extends Member>(few: Few<T>): IterableIterator<T> =>
-  (!few ? [] : isMany(few) ? few : [few]).values()
+export const membersOf = <T extends Member>(few: Few<T>): Iterable<T> =>
+  !few ? [] : isMany(few) ? few.values() : [few]
 
 /** Calls `visit` for each member. Unlike a loop over `membersOf`, it makes no garbage for a single one. */
 export function visitEach<T extends Member, A>(

@@ -79,7 +79,7 @@ export function isWithin(node: StateNode, test: (ancestor: StateNode) => unknown
     if (!next || visited.has(next)) continue
     if (test(next)) return true
     visited.add(next)
-    stack.push(membersOf(next.places))
+    stack.push(membersOf(next.places)[Symbol.iterator]())
   }
   return false
 }

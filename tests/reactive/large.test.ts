@@ -1,4 +1,5 @@
 import { computed, defineStore, effect, lookUp, ref, toPlain } from 'aitta/vanilla'
+import { proxy } from 'valtio/vanilla'
 import { expect, test } from 'vitest'
 import { changesOf, heapUsed, makeRows, survivors } from '../support/helpers'
 
@@ -101,4 +102,12 @@ test("each of a store's snapshots is a plain object that hides its getters and a
   delete store.$state.double
   store.n++
   expect(store.$snapshot().double).toBeUndefined()
+})
+
+test("the snapshot of one of valtio's proxies can be assigned back, in its place or elsewhere", () => {
+  const store = defineStore({ state: { outside: proxy({ n: 1 }), copy: null } })
+  const { outside } = store.$snapshot()
+  store.$patch({ copy: outside, outside })
+  store.copy.n++
+  expect([store.outside.n, store.copy.n]).toEqual([1, 2])
 })
