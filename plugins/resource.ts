@@ -1,5 +1,5 @@
 import { batch, computed, effect, reactive, ref, serialize, untracked, type Resource } from 'aitta/vanilla'
-import { backgroundTimer, entriesOf, isHeld, problem, type Data } from './shared/data'
+import { backgroundTimer, entriesOf, isHeld, isPrimitive, problem, type Data } from './shared/data'
 import { update } from './shared/update'
 
 /** The options of `resource`. */
@@ -78,7 +78,7 @@ function createResource(
       })
       .catch(error => {
         if (!signal.aborted)
-          settle(() => Object.assign(state, { status: 'error', error: Object(error) === error ? ref(error) : error }))
+          settle(() => Object.assign(state, { status: 'error', error: isPrimitive(error) ? error : ref(error) }))
       })
       .then(() => {
         if (poll && !signal.aborted) timer = backgroundTimer(askForPoll, poll)

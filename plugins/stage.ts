@@ -1,7 +1,7 @@
 import { kindOf, lookUp, parentOf, parsePath } from 'aitta/vanilla'
 import type { AnyPath, AnyStore, Change, InputAt, Path, Snapshot, ValueAt } from 'aitta/vanilla'
 import type { ItemOf } from './at'
-import { assertStore, get, isThenable, put, type Data } from './shared/data'
+import { assertStore, get, isPrimitive, isThenable, put, type Data } from './shared/data'
 import { planPush, planSet } from './shared/plan'
 
 type Later<T> = T | PromiseLike<T>
@@ -95,7 +95,7 @@ function createDraft(store: Data): Draft {
     read(path) {
       const { value } = lookUp(play().state, path)
       // Any object but a part of the store's own snapshot may lead to the copies.
-      if (Object(value) === value && !parentOf(value as object)) unseen.clear()
+      if (!isPrimitive(value) && !parentOf(value as object)) unseen.clear()
       return value
     },
   }

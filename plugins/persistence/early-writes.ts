@@ -1,6 +1,5 @@
 import type { Change } from 'aitta/vanilla'
-
-const isPrimitive = (value: unknown): boolean => Object(value) !== value
+import { isPrimitive } from '../shared/data'
 
 /** Whether a change only gives a field another primitive, and so has no bearing on any other path. */
 const setsField = ({ op, path, value, previous }: Change): boolean =>

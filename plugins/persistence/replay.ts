@@ -1,5 +1,5 @@
 import { kindOf, live, toPlain, type Change } from 'aitta/vanilla'
-import { entriesOf, get, has, isEqual, put, remove, type Data } from '../shared/data'
+import { entriesOf, get, has, isEqual, isPrimitive, put, remove, type Data } from '../shared/data'
 import { selectionAt, type Selection } from '../shared/selection'
 
 /** For each index of the list that the user edited: the loaded item that it means, if there is one. */
@@ -10,7 +10,7 @@ function outlineOf(item: Data): unknown {
   if (has(item, 'id')) return get(item, 'id')
   if (!kindOf(item)) return item
   return entriesOf(item)
-    .map(([, child]) => (Object(child) === child ? '' : String(child)))
+    .map(([, child]) => (isPrimitive(child) ? String(child) : ''))
     .sort()
     .join()
 }

@@ -18,8 +18,11 @@ export const isThenable = (value: Data): value is PromiseLike<Data> => typeof va
 export const hasMethods = (object: Data, ...names: string[]): boolean =>
   names.every(name => typeof object?.[name] === 'function')
 
+/** Whether `value` is neither an object nor a function. */
+export const isPrimitive = (value: unknown): boolean => Object(value) !== value
+
 /** Whether `value` is something that text cannot carry: a function, or an object held as it is. */
-export const isHeld = (value: unknown): boolean => Object(value) === value && !kindOf(value)
+export const isHeld = (value: unknown): boolean => !isPrimitive(value) && !kindOf(value)
 
 /** Whether `value` is of one of these kinds. */
 export const isKind = (value: unknown, ...kinds: ReturnType<typeof kindOf>[]): boolean => kinds.includes(kindOf(value))

@@ -1,4 +1,4 @@
-import type { Data } from '../shared/data'
+import { isPrimitive, type Data } from '../shared/data'
 import type { Shelf } from './shelf'
 
 /** The longest message, in UTF-16 units. */
@@ -31,7 +31,7 @@ function unpack(packed: Data, depth: number, mayBePartial: boolean): Shelf {
   const [version, content, partial] = Array.isArray(packed) ? packed : []
   if (typeof version !== 'number' || !(version >= 0 && version < 2 ** 52)) throw new Error('it has no valid version')
   if (content === undefined || (typeof content === 'string' && content)) return { version, text: content }
-  if (content?.constructor === Array || Object(content) !== content || (partial && !mayBePartial))
+  if (content?.constructor === Array || isPrimitive(content) || (partial && !mayBePartial))
     throw new Error('it is malformed')
   if (depth > MAX_DEPTH) throw new Error(`it is nested more than ${MAX_DEPTH} levels deep`)
   if (Object.hasOwn(content, '__proto__')) throw new Error('it names __proto__')

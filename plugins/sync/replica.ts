@@ -1,5 +1,5 @@
 import { batch, kindOf, toPlain, type Change, type PluginContext } from 'aitta/vanilla'
-import { get, initialStateOf, put, type Data } from '../shared/data'
+import { get, initialStateOf, isPrimitive, put, type Data } from '../shared/data'
 import { graft, pick, selectionAt, type Selection } from '../shared/selection'
 import { isBorrowed, update } from '../shared/update'
 import { watchForLoops } from './loops'
@@ -58,7 +58,7 @@ export function createReplica(
           const key = path.at(-1)!
           const parent = path.slice(0, -1).reduce(ownChild, state)
           const inner = selectionAt(selection, state, path)
-          if (!inner || Object(parent) !== parent) continue
+          if (!inner || isPrimitive(parent)) continue
           const next = isDeletion(shelf)
             ? {}
             : { [key]: graft(get(parent, key), pick(valueOf(shelf), inner), inner, true) }
