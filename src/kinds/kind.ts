@@ -119,10 +119,17 @@ export abstract class Kind<T extends object = object> {
     }
   }
 
-  /** Whether two containers hold identical data, in the same order. */
+  /** Whether two containers that this kind fits hold identical data, in the same order. */
   hasSameData(a: T, b: T): boolean {
     const keys = this.keys(a)
     return isSameList(keys, this.keys(b)) && keys.every(key => Object.is(this.get(a, key), this.get(b, key)))
+  }
+
+  /** `hasSameData`, where `earlier` may need another kind: it may have had a symbol key, say. */
+  isUnchangedFrom(container: T, earlier: T): boolean {
+    if (!this.hasSameData(container, earlier)) return false
+    const earlierKind = this.inspect(earlier)
+    return earlierKind === this || earlierKind.hasSameData(container, earlier)
   }
 
   /** Whether `diff` would find nothing. Most looks find nothing, so a kind may have a quicker way to tell. */

@@ -152,7 +152,7 @@ class ListKind extends Kind<unknown[]> {
     let tail = 0
     while (head < shorter && isSameAt(head, head)) head++
     while (head + tail < shorter && isSameAt(before.length - 1 - tail, after.length - 1 - tail)) tail++
-    const splices = diffProperties(unionOf(this.namedKeys(), namedKeysOf(after)), before, after, isSame)
+    const splices = diffProperties(unionOf(namedKeysOf(before), namedKeysOf(after)), before, after, isSame)
     if (head === before.length && head === after.length) return splices
     const removed = itemsBetween(before, head, before.length - tail)
     const added = itemsBetween(after, head, after.length - tail)

@@ -72,7 +72,7 @@ class ObjectKind extends Kind {
 
   override diff(before: object, after: object, isSame: IsSame): Splice[] {
     const keys = unionOf(this.keys(before), this.keys(after))
-    const symbols = symbolKeysOf(after)
+    const symbols = unionOf(symbolKeysOf(before), symbolKeysOf(after))
     return diffProperties(symbols.length ? unionOf(keys, symbols) : keys, before, after, isSame)
   }
 }

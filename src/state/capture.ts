@@ -96,7 +96,7 @@ class Capture {
     const copy = this.takeChildren(value, kind, last)
     // An instance of a class may differ in private fields, which cannot be compared or copied.
     const isComparable = last && !(kind.name === 'Object' && kind.isInstance(value))
-    if (isComparable && kind.hasSameData(copy, last)) return last
+    if (isComparable && kind.isUnchangedFrom(copy, last)) return last
     if (!kind.hasSameData(copy, value)) {
       handouts.set(copy, DERIVED)
       addFinders(copy, kind)

@@ -83,7 +83,7 @@ function rebuild(node: StateNode, last: Revision | undefined): boolean {
   // It is in place before it is filled, so that a cycle finds it.
   node.revision = new Revision(node, base, kind.size(base), 0)
   kind.mapChildren(base, revisionOfChild, node)
-  return !last || !kind.hasSameData(base, last.patch ? last.toData() : last.base)
+  return !last || !kind.isUnchangedFrom(base, last.patch ? last.toData() : last.base)
 }
 
 /** Makes a revision that shares the base of the last. Returns whether it differs from that. */

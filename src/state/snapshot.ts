@@ -57,7 +57,7 @@ function snapshotOfChild(value: unknown, key: unknown, parent: StateNode): unkno
 /** Fills a copy of the node's data with the children's snapshots. Returns whether it differs from the last snapshot. */
 function fill(node: StateNode, copy: object, last: object | undefined): boolean {
   node.kind.mapChildren(copy, snapshotOfChild, node)
-  return !last || !node.kind.hasSameData(copy, last)
+  return !last || !node.kind.isUnchangedFrom(copy, last)
 }
 
 /** Brings a copy of the last snapshot up to date at these keys. Returns whether that changed it. */

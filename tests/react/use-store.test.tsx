@@ -437,3 +437,18 @@ test('an unmounted component can be collected, and a mounted one holds no old li
   await sleep()
   expect(await survivors(refs)).toBe(0)
 })
+
+test.each([
+  ['a view', store => useStore(store).user],
+  ['a copy that a selector makes', store => useStore(store, state => ({ ...state.user }))],
+])('%s loses a symbol key that is deleted', (_, useUser) => {
+  const store = create()
+  const note = Symbol('note')
+  store.user[note] = 'draft'
+  const seen = []
+  const Show = () => void seen.push(useUser(store))
+  render(<Show />)
+  act(() => void delete store.user[note])
+  expect(Object.getOwnPropertySymbols(seen.at(-1))).toEqual([])
+  expect(seen.at(-1)).not.toBe(seen[0])
+})

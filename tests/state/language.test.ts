@@ -25,6 +25,19 @@ test('symbol keys, and named keys on a list, are data', () => {
   expect(copy.$snapshot()).toEqual(after)
 })
 
+test.each([
+  ['a symbol key of an object', () => ({ a: 1 }), Symbol('note')],
+  ['a symbol key of a list', () => [1], Symbol('note')],
+  ['the one named key of a list', () => [1], 'note'],
+  ['one of the named keys of a list', () => Object.assign([1], { total: 1 }), 'note'],
+])('deleting %s takes it out of the snapshot', (_, create, key) => {
+  const store = defineStore({ state: { value: create() } })
+  store.value[key] = 'draft'
+  expect(store.$snapshot().value[key]).toBe('draft')
+  delete store.value[key]
+  expect(Reflect.ownKeys(store.$snapshot().value)).toEqual(Reflect.ownKeys(create()))
+})
+
 test('a hidden property is left alone', () => {
   const store = defineStore({ state: { rows: [] } })
   const admin = { listeners: [] }

@@ -139,6 +139,21 @@ describe('a write to an object that was just assigned', () => {
     expect(store.n).toBe(1)
   })
 
+  test.each([
+    ['a named key of a list', () => [1], 'note'],
+    ['a symbol key of a list', () => [1], Symbol('note')],
+    ['a symbol key of an object', () => ({ a: 1 }), Symbol('note')],
+  ])('counts when it deletes %s', (_, create, key) => {
+    const store = defineStore({ state: { value: null } })
+    const value = Object.assign(create(), { [key]: 'draft' })
+    batch(() => {
+      store.value = value
+      expect(store.$snapshot().value[key]).toBe('draft')
+      delete value[key]
+    })
+    expect(Reflect.ownKeys(store.$snapshot().value)).toEqual(Reflect.ownKeys(create()))
+  })
+
   test('a later one is warned of by its path, leaves no hole, and counts once the object is assigned again', async () => {
     const store = defineStore({ state: { chat: [] } })
     const reply = { text: '', parts: [] }
