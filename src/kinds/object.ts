@@ -1,4 +1,4 @@
-import { ABSENT, isReference, Kind, type IsSame, type Splice } from './kind'
+import { ABSENT, isReference, isSameList, Kind, type IsSame, type Splice } from './kind'
 import {
   defineCopy,
   diffProperties,
@@ -68,6 +68,10 @@ class ObjectKind extends Kind {
 
   override inspect(object: object): Kind {
     return objectKindOf(object)
+  }
+
+  override looksUnchanged(before: object, after: object, isSame: IsSame): boolean {
+    return isSameList(this.keys(before), this.keys(after)) && super.looksUnchanged(before, after, isSame)
   }
 
   override diff(before: object, after: object, isSame: IsSame): Splice[] {

@@ -72,8 +72,10 @@ export function submit(edit: Edit, copying?: Copying): void {
  */
 export function catchUp(node: StateNode, isThorough = false): void {
   if (node.wasReadAhead) notifyEveryCell(node)
-  if (node.data === node.known) return
-  if (isThorough || !node.kind.looksUnchanged(node.known, node.data, isKnownAs)) resubmitDifferences(node)
+  const { kind, known, data } = node
+  if (data === known) return
+  const isUnchanged = kind.looksUnchanged(known, data, isKnownAs) && (!isThorough || kind.inspect(data) === kind)
+  if (!isUnchanged) resubmitDifferences(node)
 }
 
 function resubmitDifferences(node: StateNode): void {
