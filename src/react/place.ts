@@ -31,8 +31,9 @@ export class PlaceReading extends Reader implements Reading {
     this.watcher.notify()
   }
 
-  commit(): void {
+  commit(): Reading {
     this.subscribe()
+    return this
   }
 
   private findPaths(): void {

@@ -1,4 +1,5 @@
 import { assertFunction } from '../errors'
+import { isSameList } from '../kinds/kind'
 import { graph } from '../signals/cell'
 import { createContext, within } from '../signals/context'
 import { Reader } from '../signals/reader'
@@ -33,7 +34,7 @@ export class SelectorReading extends Reader implements Reading {
 
   constructor(
     private readonly watcher: Watcher,
-    readonly selection: Selection,
+    public selection: Selection,
     scope: object | undefined,
     overlay: Overlay | undefined,
   ) {
@@ -57,9 +58,25 @@ export class SelectorReading extends Reader implements Reading {
     this.watcher.notify()
   }
 
-  commit(): void {
+  commit(): Reading {
+    const last = this.watcher.selection
+    // An inline selector is new at each render, but nearly always reads the same cells.
+    if (!this.isSubscribed && last?.isSubscribed && isSameList(last.cells, this.cells)) return last.continueAs(this)
     this.watcher.selection = this
     this.subscribe()
+    return this
+  }
+
+  /** Stands in for a later reading of the same cells, which then need not subscribe. */
+  private continueAs(next: SelectorReading): Reading {
+    for (let i = 0; i < next.seen.length; i++) this.seen[i] = next.seen[i]
+    this.selection = next.selection
+    this.scope = next.scope
+    this.shown = next.shown
+    this.checkedAt = next.checkedAt
+    this.hasNewResult = next.hasNewResult
+    this.isDirty = false
+    return this
   }
 
   isStale(): boolean {

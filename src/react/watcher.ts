@@ -10,8 +10,8 @@ export interface Reading {
   isStale(): boolean
   subscribe(): void
   unsubscribe(): void
-  /** Called when its render has committed. It subscribes too. */
-  commit(): void
+  /** Called when its render has committed. It subscribes too. Returns the reading that goes on in its place, or itself. */
+  commit(): Reading
 }
 
 /** One render of a hook, which the hook fills in with what it reads. */
@@ -130,8 +130,8 @@ export class Watcher {
     this.listener = listener
     this.isRenderDue = false
     this.spent = 0
-    render.reading?.commit()
-    render.place?.commit()
+    render.reading = render.reading?.commit()
+    render.place = render.place?.commit()
     this.release(committed)
     this.release(suspended)
     if (hasChanged) this.requestRender()

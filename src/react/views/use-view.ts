@@ -21,9 +21,10 @@ class ViewReading implements Reading {
     this.tree.follow(this.log)
   }
 
-  commit(): void {
+  commit(): Reading {
     this.watcher.views = this.tree
     this.tree.commit(this.log)
+    return this
   }
 
   /** The next commit of the same tree unsubscribes what it does not use. With none to come, everything goes. */
