@@ -2,7 +2,7 @@ import * as React from 'react'
 import { fail } from '../errors'
 import { nodeOf } from '../state/forms'
 import type { StateNode } from '../state/node'
-import { instanceOf, resolve, type Scope } from '../store/instance'
+import { instanceOf, instances, resolve, type Scope } from '../store/instance'
 import type { Page } from '../store/page'
 import type { AnyStore } from '../types'
 
@@ -32,7 +32,8 @@ export function useProvided(): Provided | undefined {
 
 /** The node that a hook should follow for a store, or for a part of one. */
 export function nodeFor(source: unknown, provided: Provided | undefined, caller: string): StateNode {
-  return nodeOf(resolve(source, provided?.scope)) ?? fail('not a store', caller)
+  const resolved = resolve(source, provided?.scope)
+  return instances.get(resolved as object)?.root ?? nodeOf(resolved) ?? fail('not a store', caller)
 }
 
 /**

@@ -46,8 +46,10 @@ class Capture {
   take(given: unknown, before: unknown): unknown {
     if (typeof given === 'function') return handouts.get(given)?.forSnapshot?.() ?? given
     if (!isObject(given)) return given
-    const value = unwrap(given)
-    const node = nodes.get(value)
+    // One look, since it is slow on a proxy.
+    const givenNode = nodes.get(given)
+    const value = givenNode ? given : unwrap(given)
+    const node = givenNode ?? nodes.get(value)
     if (!node) return this.enclosing?.has(value) ? given : this.takeContainer(given, value, before)
     if (isState(node, value)) return this.takeState(node, value)
     if (node.isContainer) this.passOn(node, value)
