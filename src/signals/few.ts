@@ -50,8 +50,9 @@ export function excluding<T extends Member>(few: Few<T>, member: T): Few<T> {
     return few.size ? few : undefined
   }
   if (!Array.isArray(few)) return few === member ? undefined : few
-  const rest = few.filter(each => each !== member)
-  return rest.length > 1 ? rest : rest[0]
+  const index = few.indexOf(member)
+  if (index < 0) return few
+  return few.length === 2 ? few[1 - index] : few.filter(each => each !== member)
 }
 
 /** `few`, with `member` in place of any other with its id. */
