@@ -7,7 +7,7 @@ import { linkBelow } from './linking'
 import { ALL, KeyCell, REVISION, type OutdatedKeys, type StateNode } from './node'
 import { renew } from './outdate'
 import { belongsToInstance, linkBetween } from './parents'
-import { snapshotOf } from './snapshot'
+import { snapshotOf, updateKeys } from './snapshot'
 
 /** One value that differs from a revision's base. */
 interface Patch {
@@ -61,9 +61,10 @@ export class Revision {
 
   /** A copy of the base, with the patches applied. */
   toData(): object {
-    const data = this.kind.copy(this.base)
+    const data = this.kind.quickCopy(this.base)
+    if (!this.patch) return data
     const patches: Patch[] = []
-    for (let { patch } = this; patch; patch = patch.earlier) patches.push(patch)
+    for (let patch: Patch | undefined = this.patch; patch; patch = patch.earlier) patches.push(patch)
     for (const { key, value } of patches.reverse()) this.kind.set(data, key, value)
     return data
   }
@@ -76,7 +77,7 @@ function revisionOfChild(value: unknown, key: unknown, parent: StateNode): unkno
   return child.isContainer ? revisionOf(child) : snapshotOf(child)
 }
 
-/** Makes a revision with a base of its own. Returns whether it differs from the last. */
+/** Makes a revision from the node's data. Returns whether it differs from the last. */
 function rebuild(node: StateNode, last: Revision | undefined): boolean {
   const { kind } = node
   const base = kind.quickCopy(node.known)
@@ -84,6 +85,13 @@ function rebuild(node: StateNode, last: Revision | undefined): boolean {
   node.revision = new Revision(node, base, kind.size(base), 0)
   kind.mapChildren(base, revisionOfChild, node)
   return !last || !kind.isUnchangedFrom(base, last.patch ? last.toData() : last.base)
+}
+
+/** Makes a revision from a copy of the last, which is wrong only at `keys`. Returns whether it differs from that. */
+function amend(node: StateNode, last: Revision, keys: unknown[]): boolean {
+  const base = last.toData()
+  node.revision = new Revision(node, base, last.size, 0)
+  return updateKeys(node, base, keys, revisionOfChild)
 }
 
 /** Makes a revision that shares the base of the last. Returns whether it differs from that. */
@@ -100,10 +108,17 @@ function extend(node: StateNode, last: Revision, keys: unknown[]): boolean {
   return revision.patch !== last.patch
 }
 
-function canExtend({ node, kind, base, size, patchCount }: Revision, keys: unknown[]): boolean {
-  const isReplaced = (key: unknown): boolean =>
-    key !== 'length' && kind.get(base, key) !== ABSENT && node.get(key) !== ABSENT
-  return (patchCount + keys.length) * VALUES_PER_PATCH <= size && keys.every(isReplaced)
+/** Whether `key` had a value in the revision, and has one still. */
+function isKept({ node, kind, base }: Revision, key: unknown): boolean {
+  return key !== 'length' && kind.get(base, key) !== ABSENT && node.get(key) !== ABSENT
+}
+
+/** Makes the node's next revision, in the way that costs least. Returns whether it differs from the last. */
+function advance(node: StateNode, last: Revision | undefined, keys: unknown[] | typeof ALL): boolean {
+  if (!last || keys === ALL) return rebuild(node, last)
+  for (const key of keys) if (!isKept(last, key)) return rebuild(node, last)
+  const canShareBase = (last.patchCount + keys.length) * VALUES_PER_PATCH <= last.size
+  return canShareBase ? extend(node, last, keys) : amend(node, last, keys)
 }
 
 /** How many revisions are being made, one inside another. */
@@ -117,8 +132,7 @@ export function revisionOf(node: StateNode): Revision {
   linkBelow(node)
   try {
     deeper(depth++)
-    const hasChanged = keys !== ALL && canExtend(last!, keys) ? extend(node, last!, keys) : rebuild(node, last)
-    if (!hasChanged) last!.restore()
+    if (!advance(node, last, keys)) last!.restore()
   } catch (error) {
     renew(node)
     throw error
@@ -137,6 +151,15 @@ class RevisionCell extends KeyCell {
 
 /** The cell that changes with anything that `node` can reach. It shows the revision. */
 export const revisionCellOf = (node: StateNode): KeyCell => node.cell(REVISION, RevisionCell)
+
+const originalOfPart = (part: object): object => (part instanceof Revision ? part.node.original : part)
+
+/** The data at this revision, with originals for children. The node's own is slower to copy, once it has getters. */
+export function shallowCopyAt(revision: Revision): object {
+  const data = revision.toData()
+  revision.kind.mapChildren(data, originalOfPart, undefined)
+  return data
+}
 
 const snapshotOfPart = (part: object): object => (part instanceof Revision ? snapshotAt(part) : part)
 

@@ -60,12 +60,12 @@ function fill(node: StateNode, copy: object, last: object | undefined): boolean 
   return !last || !node.kind.isUnchangedFrom(copy, last)
 }
 
-/** Brings a copy of the last snapshot up to date at these keys. Returns whether that changed it. */
-function patch(node: StateNode, copy: object, keys: unknown[]): boolean {
+/** Brings a copy of the last snapshot or revision up to date at these keys. Returns whether that changed it. */
+export function updateKeys(node: StateNode, copy: object, keys: unknown[], convert: typeof snapshotOfChild): boolean {
   const { kind } = node
   let hasChanged = false
   for (const key of keys) {
-    const value = snapshotOfChild(node.get(key), key, node)
+    const value = convert(node.get(key), key, node)
     if (Object.is(value, kind.get(copy, key))) continue
     kind.set(copy, key, value)
     hasChanged = true
@@ -87,7 +87,7 @@ function refresh(node: StateNode, freezes: boolean): object {
   let hasChanged: boolean
   try {
     deeper(depth++)
-    hasChanged = keys ? patch(node, copy, keys) : fill(node, copy, last)
+    hasChanged = keys ? updateKeys(node, copy, keys, snapshotOfChild) : fill(node, copy, last)
   } catch (error) {
     renew(node)
     throw error

@@ -4,7 +4,7 @@ import type { Properties } from '../../kinds/properties'
 import { unwrap } from '../../state/forms'
 import { addFinders } from '../../state/guards'
 import { belongsToInstance } from '../../state/parents'
-import { Revision } from '../../state/revision'
+import { Revision, shallowCopyAt } from '../../state/revision'
 import { isRendering } from '../rendering'
 import { View } from './view'
 
@@ -29,9 +29,10 @@ export abstract class ContainerView extends View implements ProxyHandler<object>
   private createTarget(): object {
     const { node, version, kind } = this
     if (node && this.isWritable) return node.known
-    const data = node && version instanceof Revision ? node.known : version
-    const size = version instanceof Revision ? version.size : kind.size(version)
-    if (size <= MAX_COPIED) return kind.quickCopy(data)
+    const isRevision = version instanceof Revision
+    const size = isRevision ? version.size : kind.size(version)
+    if (size <= MAX_COPIED) return isRevision ? shallowCopyAt(version) : kind.quickCopy(version)
+    const data = isRevision ? version.node.known : version
     const target = (Array.isArray(data) ? [] : {}) as Properties
     target.data = data
     target[INSPECT] = inspect
