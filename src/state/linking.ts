@@ -2,7 +2,7 @@ import { batch } from '../signals/batch'
 import { tick } from '../signals/cell'
 import { childOf } from './forms'
 import { snapshotOfHeld } from './held'
-import { ALL, type StateNode } from './node'
+import type { StateNode } from './node'
 import { outdate } from './outdate'
 import { addLink, isReachable, removeLink } from './parents'
 
@@ -49,7 +49,9 @@ export function unlinkIfUnreachable(start: StateNode): void {
   if (!start.isLinked || isReachable(start)) return
   const pending = [start]
   let parent = start
-  const visit: ChildVisitor = child => {
+  const visit: ChildVisitor = (child, key) => {
+    // It will miss this child's edits. Whoever still takes its snapshot links it again.
+    outdate(parent, key)
     removeLink(parent, child)
     pending.push(child)
   }
@@ -58,8 +60,6 @@ export function unlinkIfUnreachable(start: StateNode): void {
     for (parent of pending) {
       if (!parent.isContainer || !parent.isLinked || isReachable(parent)) continue
       parent.isLinked = false
-      // It will miss its children's edits. Whoever still takes its snapshot links it again.
-      outdate(parent, ALL)
       forEachChild(parent, visit)
     }
   })

@@ -55,7 +55,7 @@ export class StateNode {
   /** The clock when it last lost its key to an assignment: what `PLACE` shows. */
   displacedAt = 0
 
-  /** The last snapshot. If it is current, so are the children's, and the node is linked. */
+  /** The last snapshot. If it is current, so are the children's, and each has a link to the node. */
   snapshot: object | undefined
   outdatedKeys: OutdatedKeys = ALL
   /** Whether `snapshot` is frozen. */
