@@ -1,7 +1,8 @@
 import * as React from 'react'
 import { isSameList } from '../kinds/kind'
 import type { Captured } from '../state/capture'
-import { liveOf, nodeOf } from '../state/forms'
+import { nodeOf } from '../state/forms'
+import type { StateNode } from '../state/node'
 import { resolve } from '../store/instance'
 import { useProvided } from './context'
 import { introduceRenderer } from './rendering'
@@ -32,28 +33,28 @@ const Row = /* @__PURE__ */ React.memo(function Row({ item, render, index }: Row
 let lastRowKey = 0
 
 /** An object has a key for good. It is negative, since any other item goes by its index. */
-function defaultKey(item: unknown, index: number): React.Key {
-  const node = nodeOf(item)
+function defaultKey(node: StateNode | undefined, index: number): React.Key {
   return node ? (node.rowKey ||= --lastRowKey) : index
 }
 
-/** Which rows a list has. The items stay live, so that the list follows only that, and each row its own item. */
+/** Which rows a list has. The items are originals, not snapshots, so that the list follows only that, and each row its own item. */
 interface Rows {
   keys: string[]
   items: unknown[]
 }
 
-function rowsOf(list: Iterable<unknown> | null | undefined, keyOf: KeyOf): Rows {
+function rowsOf(list: Iterable<unknown> | null | undefined, keyOf: KeyOf | undefined): Rows {
   const rows: Rows = { keys: [], items: [] }
   const counts = new Map<string, number>()
   for (const item of list ?? []) {
     const node = nodeOf(item)
-    const key = `${keyOf(item, rows.keys.length)}`
+    const index = rows.keys.length
+    const key = `${keyOf ? keyOf(item, index) : defaultKey(node, index)}`
     // The same item may be in the list twice.
     const count = counts.get(key) ?? 0
     counts.set(key, count + 1)
     rows.keys.push(`${count}:${key}`)
-    rows.items.push(node ? liveOf(node) : item)
+    rows.items.push(node?.original ?? item)
   }
   return rows
 }
@@ -70,7 +71,7 @@ interface EachProps {
   keyOf: KeyOf | undefined
 }
 
-function Each({ store, selector: selectList, render, keyOf = defaultKey }: EachProps): React.ReactNode {
+function Each({ store, selector: selectList, render, keyOf }: EachProps): React.ReactNode {
   const provided = useProvided()
   const selector = React.useCallback((source: unknown) => rowsOf(selectList(source), keyOf), [selectList, keyOf])
   const source = resolve(store, provided?.scope)
