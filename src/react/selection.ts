@@ -1,7 +1,7 @@
 import { assertFunction } from '../errors'
 import { isSameList } from '../kinds/kind'
 import { graph } from '../signals/cell'
-import { createContext, within } from '../signals/context'
+import { createContext, track, within } from '../signals/context'
 import { Reader } from '../signals/reader'
 import { capture, type Captured } from '../state/capture'
 import { KeyCell, SNAPSHOT, type StateNode } from '../state/node'
@@ -24,6 +24,11 @@ function select({ selection, shown }: SelectorReading): Captured {
   return (selection.capture ?? capture)(selection.selector(selection.source), shown)
 }
 
+function repeatLastRun({ cells, seen, newResult }: SelectorReading): Captured {
+  cells.forEach((cell, i) => track(cell, seen[i]))
+  return newResult!
+}
+
 /** One run of a selector for a render, and the later runs that tell whether its result has changed. */
 export class SelectorReading extends Reader implements Reading {
   readonly getterName = 'selector'
@@ -31,6 +36,8 @@ export class SelectorReading extends Reader implements Reading {
   shown: Captured | undefined
   private checkedAt = NEVER
   private hasNewResult = false
+  /** The new result, if it took a run to find that there is one. The render that follows need not run it again. */
+  newResult: Captured | undefined
 
   constructor(
     private readonly watcher: Watcher,
@@ -41,13 +48,20 @@ export class SelectorReading extends Reader implements Reading {
     super()
     this.scope = scope
     // Measured from the last commit, so that a render that never commits leaves no trace.
-    this.shown = watcher.selection?.shown
+    const last = watcher.selection
+    this.shown = last?.shown
     if (overlay) {
       this.shown = within(createContext(undefined, scope, overlay), select, this)
     } else {
-      this.shown = this.run(select, this)
+      const isKnown = last?.newResult && last.checkedAt === graph.clock && last.selects(selection, scope)
+      this.shown = isKnown ? this.run(repeatLastRun, last) : this.run(select, this)
       this.checkedAt = graph.clock
     }
+  }
+
+  /** Whether it runs this very selector on the same source. */
+  selects({ selector, source }: Selection, scope: object | undefined): boolean {
+    return this.selection.selector === selector && this.selection.source === source && this.scope === scope
   }
 
   get isOnScreen(): boolean {
@@ -75,6 +89,7 @@ export class SelectorReading extends Reader implements Reading {
     this.shown = next.shown
     this.checkedAt = next.checkedAt
     this.hasNewResult = next.hasNewResult
+    this.newResult = next.newResult
     this.isDirty = false
     return this
   }
@@ -95,8 +110,10 @@ export class SelectorReading extends Reader implements Reading {
     const isPart = last instanceof KeyCell && last.id === SNAPSHOT && seen.at(-1) === shown!.value
     const end = isPart ? cells.length - 1 : cells.length
     try {
-      if (this.checkedAt === NEVER || this.hasChanged(0, end)) return this.run(select, this) !== shown
-      return this.hasChanged(end)
+      if (this.checkedAt !== NEVER && !this.hasChanged(0, end)) return this.hasChanged(end)
+      const result = this.run(select, this)
+      if (result !== shown) this.newResult = result
+      return result !== shown
     } catch {
       // If the component renders again, the selector throws there. It may be unmounted first.
       return true
@@ -111,8 +128,7 @@ export function useSelection(selection: Selection, provided?: Provided, node?: S
   const render = useRender(provided, node)
   const { watcher, overlay } = render
   const last = watcher.selection
-  const isSame = last?.selection.selector === selection.selector && last.selection.source === selection.source
-  const isReusable = isSame && last.scope === scope && !overlay && !last.isStale()
+  const isReusable = !!last && last.selects(selection, scope) && !overlay && !last.isStale()
   const reading = isReusable ? last : new SelectorReading(watcher, selection, scope, overlay)
   render.reading = reading
   return reading.shown!.value

@@ -207,6 +207,16 @@ describe('useStore(store)', () => {
 })
 
 describe('useStore(store, selector)', () => {
+  test('a selector that keeps its identity runs once for each change, and follows what that run read', () => {
+    const store = create()
+    const selector = vi.fn(state => (state.n ? state.user.name : 'none'))
+    const after = show(() => useStore(store, selector))
+    selector.mockClear()
+    expect(after(() => store.n++)).toBe('a')
+    expect(after(() => (store.user.name = 'b'))).toBe('b')
+    expect(selector).toHaveBeenCalledTimes(2)
+  })
+
   test.each([
     ['object', s => ({ n: s.isBig, user: s.user })],
     ['array', s => [s.isBig, [s.user]]],
