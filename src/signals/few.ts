@@ -22,13 +22,14 @@ function appended<T>(list: T[], item: T): T[] {
   return copy
 }
 
+function findInList<T extends Member>(list: T[], id: unknown): T | undefined {
+  for (let i = 0; i < list.length; i++) if (isSameId(list[i].id, id)) return list[i]
+}
+
 /** The member with this id. */
 export function find<T extends Member>(few: Few<T>, id: unknown): T | undefined {
   if (!few) return
-  if (Array.isArray(few)) {
-    for (let i = 0; i < few.length; i++) if (isSameId(few[i].id, id)) return few[i]
-    return
-  }
+  if (Array.isArray(few)) return findInList(few, id)
   if (few instanceof Map) return few.get(id)
   return isSameId(few.id, id) ? few : undefined
 }

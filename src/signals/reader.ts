@@ -45,10 +45,13 @@ export abstract class Reader implements Tracker, Subscriber {
     if (cell.mark === this.runMark) return
     cell.mark = this.runMark
     const index = this.readCount++
-    const last = this.cells[index]
     this.seen[index] = seen
     // Most runs read what the last one did.
-    if (last === cell) return
+    if (this.cells[index] !== cell) this.replaceCell(index, cell)
+  }
+
+  private replaceCell(index: number, cell: Cell): void {
+    const last = this.cells[index]
     if (last) (this.displaced ??= []).push(last)
     this.cells[index] = cell
     if (this.isSubscribed) this.cells[index] = cell.attach(this)

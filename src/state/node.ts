@@ -120,8 +120,10 @@ export class StateNode {
 
   /** The cell for `key`. */
   cell(key: unknown, Class = KeyCell): KeyCell {
-    const existing = find(this.cells, key)
-    if (existing) return existing
+    return find(this.cells, key) ?? this.createCell(key, Class)
+  }
+
+  private createCell(key: unknown, Class: typeof KeyCell): KeyCell {
     const cell = new Class(this, key)
     // There is no end to the keys that can be missing, so such a cell is kept only while it has subscribers.
     if (typeof key === 'symbol' || this.get(key) !== ABSENT) this.cells = including(this.cells, cell)

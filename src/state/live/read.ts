@@ -32,16 +32,19 @@ export function readNode(node: StateNode): object {
   return liveOf(node)
 }
 
-/** The live form of `value`, which was found at `key` in the node's `data`. */
-export function toLive(node: StateNode, key: unknown, value: unknown): unknown {
-  if (process.env.NODE_ENV !== 'production') warnOfLateWrite(node, key)
-  if (!isObject(value)) return value
+function liveChild(node: StateNode, key: unknown, value: object): object {
   const child = nodes.get(value)
   if (child?.original === value) return readNode(child)
   if (child && isRef(value)) return value
   if (child && isState(child, value)) return readNode(child)
   const isKnown = node.get(key) === value
   return readNode(isKnown ? childIn(node, key, value)! : childOf(adoptStray(node, key, value))!)
+}
+
+/** The live form of `value`, which was found at `key` in the node's `data`. */
+export function toLive(node: StateNode, key: unknown, value: unknown): unknown {
+  if (process.env.NODE_ENV !== 'production') warnOfLateWrite(node, key)
+  return isObject(value) ? liveChild(node, key, value) : value
 }
 
 /** Makes the running code depend on `key`, at which it found `value` in the node's `data`. */
@@ -71,9 +74,8 @@ export function readOverlay(node: StateNode): object | undefined {
 
 let isIntercepting = false
 
-/** The value that interceptors give for a read. Their own reads are not intercepted. */
-export function interceptRead(node: StateNode, key: unknown, found: unknown): unknown {
-  if (!(node.interests & Interest.reads) || isIntercepting || typeof key === 'symbol') return found
+function askInterceptors(node: StateNode, key: unknown, found: unknown): unknown {
+  if (isIntercepting || typeof key === 'symbol') return found
   let value = found
   isIntercepting = true
   try {
@@ -83,4 +85,9 @@ export function interceptRead(node: StateNode, key: unknown, found: unknown): un
   } finally {
     isIntercepting = false
   }
+}
+
+/** The value that interceptors give for a read. Their own reads are not intercepted. */
+export function interceptRead(node: StateNode, key: unknown, found: unknown): unknown {
+  return node.interests & Interest.reads ? askInterceptors(node, key, found) : found
 }
