@@ -64,6 +64,26 @@ function captureRows(rows: Rows, previous?: Captured<Rows>): Captured<Rows> {
   return isSame ? previous : { value: rows, touchedAt: 0 }
 }
 
+function haveCommonKey(a: string[], b: string[]): boolean {
+  const keys = new Set(a)
+  return b.some(key => keys.has(key))
+}
+
+/**
+ * A key for the list as a whole, which changes when it keeps none of its rows. React then inserts the new rows as one.
+ * To insert them one by one takes it time in the square of their number.
+ */
+function useListKey(keys: string[]): number {
+  const committed = React.useRef({ keys, listKey: 0 })
+  const last = committed.current
+  const listKey = keys === last.keys || haveCommonKey(last.keys, keys) ? last.listKey : last.listKey + 1
+  // Unlike other effects, this one runs in a hidden tree too.
+  React.useInsertionEffect(() => {
+    committed.current = { keys, listKey }
+  })
+  return listKey
+}
+
 interface EachProps {
   store: object
   selector: Selector<Iterable<unknown> | null | undefined>
@@ -76,9 +96,10 @@ function Each({ store, selector: selectList, render, keyOf }: EachProps): React.
   const selector = React.useCallback((source: unknown) => rowsOf(selectList(source), keyOf), [selectList, keyOf])
   const source = resolve(store, provided?.scope)
   const { keys, items } = useSelection({ source, selector, capture: captureRows }, provided) as Rows
-  return items.map((item, i) =>
+  const rows = items.map((item, i) =>
     React.createElement(Row, { key: keys[i], item, render, index: render.length > 1 ? i : undefined }),
   )
+  return React.createElement(React.Fragment, { key: useListKey(keys) }, rows)
 }
 
 /** The members that a store from the `aitta` entry has, beyond a vanilla one's. */

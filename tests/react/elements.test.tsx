@@ -1,5 +1,6 @@
 import { act, fireEvent, render } from '@testing-library/react'
 import { defineStore } from 'aitta'
+import * as React from 'react'
 import { Component, useEffect, useState } from 'react'
 import { expect, test } from 'vitest'
 import { makeRows, renderCounter } from '../support/helpers'
@@ -86,6 +87,67 @@ test('$each keeps row state through a move, and is never stale in its index or c
   expect(container.textContent).toBe('0:1*0 1:0*1 ab')
   rerender(<List mark="=" />)
   expect(container.textContent).toBe('0=1*0 1=0*1 ab')
+})
+
+const Plain = ({ children }) => children
+const Hidden = ({ children }) => <React.Activity mode="hidden">{children}</React.Activity>
+
+test.each([Plain, ...(React.Activity ? [Hidden] : [])])('$each remounts only the rows that are new, in %o', Frame => {
+  const store = defineStore({ state: { ids: [] } })
+  const app = ids => {
+    store.ids = ids
+    const rows = store.$each(
+      state => state.ids,
+      id => <input id={id} />,
+      { key: id => id },
+    )
+    return (
+      <Frame>
+        <b />
+        {rows}
+        <i />
+      </Frame>
+    )
+  }
+  const { container, rerender } = render(app([]))
+  let before = []
+  for (const text of ['ab', 'cd', 'ad', 'de', 'fg', '', 'f', 'af']) {
+    act(() => rerender(app([...text])))
+    const inputs = [...container.querySelectorAll('input')]
+    expect([...container.children].map(child => child.id || child.tagName).join('')).toBe(`B${text}I`)
+    expect(inputs.filter(input => before.includes(input)).map(input => input.id)).toEqual(
+      [...text].filter(id => before.some(input => input.id === id)),
+    )
+    before = inputs
+  }
+})
+
+test('$each keeps its rows after a render of other rows that never commits', async () => {
+  const store = defineStore({ state: { first: [{ id: 'a' }], second: [{ id: 'b' }] } })
+  const never = new Promise(() => {})
+  function Input({ id }) {
+    if (id === 'b') throw never
+    return <input id={id} />
+  }
+  const app = name => (
+    <React.Suspense>
+      {store.$each(
+        state => state[name],
+        row => (
+          <Input id={row.id} />
+        ),
+      )}
+    </React.Suspense>
+  )
+  const { container, rerender } = render(app('first'))
+  const input = container.firstChild
+  await act(async () => React.startTransition(() => rerender(app('second'))))
+  await act(async () => {
+    rerender(app('first'))
+    store.first.push({ id: 'c' })
+  })
+  expect([...container.children].map(child => child.id)).toEqual(['a', 'c'])
+  expect(container.firstChild).toBe(input)
 })
 
 test('$signal follows the state that it passes to elements, and passes a store on as it is', () => {
