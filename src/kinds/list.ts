@@ -138,7 +138,7 @@ class ListKind extends Kind<unknown[]> {
   override looksUnchanged(before: unknown[], after: unknown[], isSame: IsSame): boolean {
     if (before.length !== after.length) return false
     for (let i = 0; i < before.length; i++) {
-      const isIdentical = before[i] === after[i] && before[i] !== undefined
+      const isIdentical = Object.is(before[i], after[i]) && before[i] !== undefined
       if (!isIdentical && !isSame(this.get(before, i), this.get(after, i))) return false
     }
     return true

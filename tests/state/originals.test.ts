@@ -154,6 +154,16 @@ describe('a write to an object that was just assigned', () => {
     expect(Reflect.ownKeys(store.$snapshot().value)).toEqual(Reflect.ownKeys(create()))
   })
 
+  test('counts when it only changes the sign of a zero in a list', async () => {
+    const store = defineStore({ state: { outer: null, nested: null } })
+    const [outer, inner] = [[0], [0]]
+    store.outer = outer
+    store.nested = { inner }
+    outer[0] = inner[0] = -0
+    await null
+    expect(store.$snapshot()).toEqual({ outer: [-0], nested: { inner: [-0] } })
+  })
+
   test('a later one is warned of by its path, leaves no hole, and counts once the object is assigned again', async () => {
     const store = defineStore({ state: { chat: [] } })
     const reply = { text: '', parts: [] }
