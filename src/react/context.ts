@@ -33,6 +33,7 @@ export function useProvided(): Provided | undefined {
 /** The node that a hook should follow for a store, or for a part of one. */
 export function nodeFor(source: unknown, provided: Provided | undefined, caller: string): StateNode {
   const resolved = resolve(source, provided?.scope)
+  // `nodeOf` finds a store too, but its table is several times slower on a proxy.
   return instances.get(resolved as object)?.root ?? nodeOf(resolved) ?? fail('not a store', caller)
 }
 
