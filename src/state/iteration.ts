@@ -1,5 +1,4 @@
 // The methods that go through a list, without a proxy's trap for each item. Live lists and views share them.
-import { ABSENT } from '../kinds/kind'
 import { hasItem } from '../kinds/list'
 
 /** A method of a list, before its arguments have been checked. */
@@ -44,14 +43,16 @@ function finding(indexName: string): Iteration {
 function reducing(name: string, step: 1 | -1): Iteration {
   return ({ stored, present, list }, callback, ...initial) => {
     const { length } = stored
-    let total = initial.length ? initial[0] : ABSENT
+    let hasTotal = initial.length > 0
+    let total = initial[0]
     for (let index = step > 0 ? 0 : length - 1; index >= 0 && index < length; index += step) {
       if (!hasItem(stored, index)) continue
       const item = present(stored[index], index)
-      total = total === ABSENT ? item : (callback as ListMethod)(total, item, index, list)
+      total = hasTotal ? (callback as ListMethod)(total, item, index, list) : item
+      hasTotal = true
     }
     // The built-in method has the error for an empty list.
-    return total === ABSENT ? builtIn(name).call([], callback) : total
+    return hasTotal ? total : builtIn(name).call([], callback)
   }
 }
 
