@@ -23,6 +23,10 @@ export const isObject = (value: unknown): value is object => typeof value === 'o
 /** Whether `value` is an object or a function. */
 export const isReference = (value: unknown): value is object => isObject(value) || typeof value === 'function'
 
+/** Whether `value` is a string, a number or a boolean. Most values are, and those are the same in every form. */
+export const isScalar = (value: unknown): value is string | number | boolean =>
+  typeof value === 'string' || typeof value === 'number' || typeof value === 'boolean'
+
 /** One side of a splice, for a value that may be `ABSENT`. */
 export const valuesFor = (value: unknown): unknown[] => (value === ABSENT ? [] : [value])
 

@@ -1,12 +1,12 @@
 import { fail } from '../../errors'
-import { ABSENT } from '../../kinds/kind'
+import { ABSENT, isScalar } from '../../kinds/kind'
 import { isData, type Properties } from '../../kinds/properties'
 import { untracked } from '../../signals/context'
 import { redefine, writableDataOf } from '../edit'
 import { KEYS, type StateNode } from '../node'
 import { alignAt, defineOther, write, writeData } from '../write'
 import { liveListMethod } from './lists'
-import { interceptRead, readOverlay, toLive, trackAll, trackKey } from './read'
+import { interceptRead, readOverlay, toLive, trackAll, trackKey, warnOfLateWrite } from './read'
 
 /** What `receiver[name]` gives, where `receiver` is the node's live form or leads to it. */
 export function readProperty(node: StateNode, name: PropertyKey, receiver: unknown): unknown {
@@ -15,6 +15,10 @@ export function readProperty(node: StateNode, name: PropertyKey, receiver: unkno
   const key = node.kind.normalizeKey(name)
   const found = node.kind.get(node.data, key)
   trackKey(node, key, found)
+  if (isScalar(found)) {
+    if (process.env.NODE_ENV !== 'production') warnOfLateWrite(node, key)
+    return interceptRead(node, key, found)
+  }
   const data = toLive(node, key, found)
   const value = data === ABSENT ? Reflect.get(node.data, name, receiver) : data
   if (typeof value !== 'function') return interceptRead(node, key, value)

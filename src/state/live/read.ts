@@ -1,5 +1,5 @@
 import { isRef } from '../../kinds/classify'
-import { ABSENT, isObject } from '../../kinds/kind'
+import { ABSENT, isObject, isScalar } from '../../kinds/kind'
 import { context, track } from '../../signals/context'
 import { childIn } from '../children'
 import { childOf, isKnownAs, isState, liveOf, nodes, originalOf } from '../forms'
@@ -47,12 +47,16 @@ export function toLive(node: StateNode, key: unknown, value: unknown): unknown {
   return isObject(value) ? liveChild(node, key, value) : value
 }
 
+/** What the cell for `key` would show, if the node were known to hold `value` there. */
+const asCellValue = (node: StateNode, key: unknown, value: unknown): unknown =>
+  isObject(value) ? originalOf(value) : node.valueToCompare(key, value)
+
 /** Makes the running code depend on `key`, at which it found `value` in the node's `data`. */
 export function trackKey(node: StateNode, key: unknown, value: unknown): void {
   const { tracker } = context
   if (!tracker) return
   if (node.isRecent && !isKnownAs(node.get(key), value)) node.wasReadAhead = true
-  tracker.add(node.cell(key), isObject(value) ? originalOf(value) : node.valueToCompare(key, value))
+  tracker.add(node.cell(key), isScalar(value) ? value : asCellValue(node, key, value))
 }
 
 /** Makes the running code depend on all the node's keys, or all its values. */
