@@ -2,6 +2,7 @@ import { findProperty, type Properties } from '../kinds/properties'
 import { Computed } from '../signals/computed'
 import { context } from '../signals/context'
 import { nodes } from '../state/forms'
+import { extrasOf } from '../state/node'
 import { Interest } from '../state/observers'
 
 type Item = Properties | null | undefined
@@ -28,11 +29,11 @@ function indexIds(list: Item[]): Map<string, number> | undefined {
 function sharedIndexOf(list: Item[]): Map<string, number> | undefined {
   const node = nodes.get(list)
   if (!context.tracker || context.overlay || node?.live !== list || node.interests & Interest.reads) return
-  let index = node.idIndex?.deref()
+  let index = node.extras?.idIndex?.deref()
   if (!index) {
     index = new Computed(() => indexIds(list), 'id')
     // Only its readers keep it, since it holds every item that it read.
-    node.idIndex = new WeakRef(index)
+    extrasOf(node).idIndex = new WeakRef(index)
   }
   return index.value
 }

@@ -151,7 +151,7 @@ export class Adoption {
     deeper(this.depth++)
     node.kind.mapChildren(node.known, this.enterChild, node)
     this.depth--
-    if (kind === mapKind && node.hasObjectKeys) normalizeKeys(original as Map<unknown, unknown>)
+    if (kind === mapKind && node.extras?.hasObjectKeys) normalizeKeys(original as Map<unknown, unknown>)
     if (kind === setKind) for (const member of kind.keys(original)) indexCopy(node, member)
     return node
   }

@@ -3,7 +3,7 @@ import { classify } from '../kinds/classify'
 import { isObject, isReference, type Kind } from '../kinds/kind'
 import { liveOf, nodes } from './forms'
 import { linkBelow } from './linking'
-import { StateNode } from './node'
+import { extrasOf, StateNode } from './node'
 import { addLink } from './parents'
 
 /** Makes the node for an original, or for an object that is held as it is. Its children are the caller's business. */
@@ -12,7 +12,7 @@ export function createNode(original: object, kind: Kind, isCopy: boolean): State
   nodes.set(original, node, !node.isContainer)
   if (kind.hasProperties) return node
   if (node.isContainer) {
-    if (kind.keys(original).some(isReference)) node.hasObjectKeys = true
+    if (kind.keys(original).some(isReference)) extrasOf(node).hasObjectKeys = true
     // A Map, Set or Date is its own live form, and must not be written unseen meanwhile.
     liveOf(node)
   } else {

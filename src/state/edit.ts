@@ -7,7 +7,7 @@ import { childOf, nodeOf } from './forms'
 import { snapshotOfHeld } from './held'
 import { linkBelow, unlinkIfUnreachable } from './linking'
 import { indexCopy } from './members'
-import { ALL, ITEMS, KEYS, PLACE, type StateNode } from './node'
+import { ALL, extrasOf, ITEMS, KEYS, PLACE, type StateNode } from './node'
 import { Interest, type Edit } from './observers'
 import { outdate, renew } from './outdate'
 import { addLink, removeLink } from './parents'
@@ -22,7 +22,7 @@ function announce(edit: Edit): (() => void)[] | undefined {
   if (!(edit.node.interests & Interest.edits)) return
   const callbacks: (() => void)[] = []
   for (const [ancestor, routes] of routesTo(edit.node)) {
-    for (const observer of ancestor.observers ?? []) {
+    for (const observer of ancestor.extras?.observers ?? []) {
       const callback = observer(edit, routes)
       if (callback) callbacks.push(callback)
     }
@@ -90,7 +90,7 @@ function notifyKey({ node, key, removed, added }: Edit): void {
 function notifyDisplaced({ node, key, removed, added }: Edit): void {
   const child = removed.length === 1 && childOf(removed[0])
   if (!child || (node.kind.isPosition(key) && added.length !== 1)) return
-  child.displacedAt = tick()
+  extrasOf(child).displacedAt = tick()
   child.notify(PLACE)
 }
 
@@ -110,7 +110,7 @@ function conclude(node: StateNode, callbacks: (() => void)[] | undefined): void 
 /** Carries out an edit whose values are state already. Must run inside a batch. */
 export function perform(edit: Edit): void {
   const { node, key, removed, added } = edit
-  if (isReference(key)) node.hasObjectKeys = true
+  if (isReference(key)) extrasOf(node).hasObjectKeys = true
   const callbacks = announce(edit)
   applyToData(edit)
   if (node.kind.isPosition(key)) notifyPositions(edit)
@@ -141,7 +141,7 @@ export function redefine(node: StateNode, key?: unknown): void {
   node.kind = node.kind.inspect(node.known)
   node.isInstance = node.kind.isInstance(node.known)
   const version = tick()
-  if (key !== undefined) (node.accessorVersions ??= new Map()).set(key, version)
+  if (key !== undefined) (extrasOf(node).accessorVersions ??= new Map()).set(key, version)
   tickValtio()
   batch(() => {
     node.notify(key)

@@ -2,7 +2,7 @@
 import { getUntracked } from 'proxy-compare'
 import { ABSENT, isObject } from '../kinds/kind'
 import { childOf, handleOf, liveNodeOf, nodeOf, originalOf } from './forms'
-import { weakRefTo, type StateNode } from './node'
+import { extrasOf, weakRefTo, type StateNode } from './node'
 
 /** What a copy of `value` has as its `source`. Live state is never copied, so it has none. */
 export function sourceFor(value: unknown): object | undefined {
@@ -17,7 +17,8 @@ export const keyFor = (node: StateNode, value: unknown): unknown => node.kind.no
 /** The key of the entry or member that `value` finds in a `Map` or `Set`. If there is none, the key that it would get. */
 export function findKey(node: StateNode, value: unknown): unknown {
   const key = keyFor(node, value)
-  return node.copies && node.get(key) === ABSENT ? (node.copies.get(sourceFor(value)) ?? key) : key
+  const copies = node.extras?.copies
+  return copies && node.get(key) === ABSENT ? (copies.get(sourceFor(value)) ?? key) : key
 }
 
 /** The keys of the cells that tell whether `value` finds something in a `Map` or `Set`. */
@@ -31,9 +32,9 @@ export function keysToFollow(node: StateNode, value: unknown): unknown[] {
 export function indexCopy(set: StateNode, member: unknown): object | undefined {
   const source = childOf(member)?.source
   if (!source) return
-  set.copies ??= new Map()
-  if (set.get(member) !== ABSENT) set.copies.set(source, member as object)
-  else if (set.copies.get(source) === member) set.copies.delete(source)
+  const copies = (extrasOf(set).copies ??= new Map<unknown, object>())
+  if (set.get(member) !== ABSENT) copies.set(source, member as object)
+  else if (copies.get(source) === member) copies.delete(source)
   return source
 }
 

@@ -25,35 +25,55 @@ export const ALL: unique symbol = Symbol('all')
 /** The keys that a snapshot or a revision is wrong about. With none, it is current. */
 export type OutdatedKeys = unknown[] | typeof ALL | undefined
 
+/** What few nodes have. It is kept apart, so that all nodes are small and of one shape, which engines read fastest. */
+export class Extras {
+  observers?: Set<Observer>
+  interceptors?: Set<Interceptor>
+  /** Stands for the node without keeping it alive. */
+  weakRef?: WeakRef<StateNode>
+  /** The number of links at which those to collected parents are next removed. */
+  pruneAt?: number
+  /** The clock when it last lost its key to an assignment: what `PLACE` shows. */
+  displacedAt?: number
+  /** For each accessor that has been set or redefined, the clock at that time: what its cell shows. */
+  accessorVersions?: Map<unknown, number>
+  /** Whether a reader has found something in the original that was not known yet. */
+  wasReadAhead?: boolean
+  /** For a `Map` or `Set`: whether it has had a key that a path cannot name. */
+  hasObjectKeys?: boolean
+  /** For a `Set`: the members that are copies, by their `source`. */
+  copies?: Map<unknown, object>
+  /** For a list that is read through paths by id: where each id is. */
+  idIndex?: WeakRef<Computed<Map<string, number> | undefined>>
+}
+
 /** All that is known about one object in state. */
 export class StateNode {
   /** Where writes land and live reads look: the original, unless the app has frozen that since. */
   data: object
+  /** What the store hands out. A proxy is made at the first read. */
+  live: object | undefined
+  cells: Few<KeyCell>
+  /** Whether the app may still be writing to the original, which is then due to be compared with `known`. */
+  isRecent = false
+  /** The `Interest` bits of the observers and interceptors above it. Bits are only ever added. */
+  interests = 0
+
   /**
    * The data as the edits so far have left it. Only an edit changes it, so links, snapshots and changes, which are all
    * made from it, always agree. Each object in it is an original, or is held as it is (see `childIn`). For a `Map`, `Set` or `Date`,
    * which cannot be written unseen, it is the original itself.
    */
   readonly known: object
-  /** What the store hands out. A proxy is made at the first read. */
-  live: object | undefined
+  /** The clock at the last edit: what `ITEMS` shows. */
+  editedAt = 0
+  /** The clock at the last edit that added or removed a key: what `KEYS` shows. */
+  reshapedAt = 0
 
   /** One for each parent that holds it and is linked. */
   links: Few<Link>
   /** Whether its children have links to it. True of every node that a store can reach. */
   isLinked = false
-  /** The `Interest` bits of the observers and interceptors above it. Bits are only ever added. */
-  interests = 0
-  /** Stands for the node without keeping it alive. Made on first use. */
-  weakRef: WeakRef<StateNode> | undefined
-
-  cells: Few<KeyCell>
-  /** The clock at the last edit: what `ITEMS` shows. */
-  editedAt = 0
-  /** The clock at the last edit that added or removed a key: what `KEYS` shows. */
-  reshapedAt = 0
-  /** The clock when it last lost its key to an assignment: what `PLACE` shows. */
-  displacedAt = 0
 
   /** The last snapshot. If it is current, so are the children's, and each has a link to the node. */
   snapshot: object | undefined
@@ -62,35 +82,19 @@ export class StateNode {
   isFrozen = false
   /** The last revision. Only what a hook's view has reached has one. */
   revision: Revision | undefined
+  /** The snapshot that React's hydration pass sees. */
+  kept: object | undefined
 
+  /** On a root: the store, or the reactive object itself. */
+  owner: object | undefined
   /** Whether the original is an instance of a class. */
   isInstance: boolean
-  /** Whether the app may still be writing to the original, which is then due to be compared with `known`. */
-  isRecent = false
   /** For a copy: the frozen object that it was made from, or the `weakRef` of the node whose snapshot that was. */
   source: object | undefined
   /** Tells it apart from the other items of a list on screen. */
   rowKey = 0
-
-  // Few nodes have these, so they take no room in the others.
-  /** On a root: the store, or the reactive object itself. */
-  declare owner?: object
-  declare observers?: Set<Observer>
-  declare interceptors?: Set<Interceptor>
-  /** The number of links at which those to collected parents are next removed. */
-  declare pruneAt?: number
-  /** For each accessor that has been set or redefined, the clock at that time: what its cell shows. */
-  declare accessorVersions?: Map<unknown, number>
-  /** Whether a reader has found something in the original that was not known yet. */
-  declare wasReadAhead?: boolean
-  /** For a `Map` or `Set`: whether it has had a key that a path cannot name. */
-  declare hasObjectKeys?: boolean
-  /** For a `Set`: the members that are copies, by their `source`. */
-  declare copies?: Map<unknown, object>
-  /** For a list that is read through paths by id: where each id is. */
-  declare idIndex?: WeakRef<Computed<Map<string, number> | undefined>>
-  /** The snapshot that React's hydration pass sees. */
-  declare kept?: object
+  /** None until `extrasOf` is asked for them. */
+  extras: Extras | undefined
 
   constructor(
     /** The plain object that stands for the node in its parents: the app's own, or with `isCopy`, ours. */
@@ -115,7 +119,9 @@ export class StateNode {
 
   /** What the cell for `key` shows, given the value there. */
   valueToCompare(key: unknown, value: unknown): unknown {
-    return value !== ABSENT ? value : (this.accessorVersions?.get(key) ?? this.copies?.get(key) ?? ABSENT)
+    return value !== ABSENT
+      ? value
+      : (this.extras?.accessorVersions?.get(key) ?? this.extras?.copies?.get(key) ?? ABSENT)
   }
 
   /** The cell for `key`. */
@@ -161,7 +167,7 @@ export class KeyCell implements Cell {
     const { node, id: key } = this
     if (key === ITEMS) return node.editedAt
     if (key === KEYS) return node.reshapedAt
-    if (key === PLACE) return node.displacedAt
+    if (key === PLACE) return node.extras?.displacedAt
     return node.valueToCompare(key, node.get(key))
   }
 
@@ -182,5 +188,8 @@ export class KeyCell implements Cell {
   }
 }
 
+/** The node's extras, to write to. */
+export const extrasOf = (node: StateNode): Extras => (node.extras ??= new Extras())
+
 /** The one weak reference to `node`. */
-export const weakRefTo = (node: StateNode): WeakRef<StateNode> => (node.weakRef ??= new WeakRef(node))
+export const weakRefTo = (node: StateNode): WeakRef<StateNode> => (extrasOf(node).weakRef ??= new WeakRef(node))

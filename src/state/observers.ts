@@ -1,6 +1,6 @@
 import type { Splice } from '../kinds/kind'
 import { linkBelow, unlinkIfUnreachable } from './linking'
-import type { StateNode } from './node'
+import { extrasOf, type StateNode } from './node'
 import type { Route } from './routes'
 
 /** A splice of one node. Every write is one, and so is every list method. Its objects are originals. */
@@ -27,7 +27,7 @@ export const Interest = { edits: 1, writes: 2, reads: 4 } as const
 
 /** Tells `observer` of each edit at or below `node`. Returns the function that stops it. */
 export function observe(node: StateNode, observer: Observer): () => void {
-  const observers = (node.observers ??= new Set())
+  const observers = (extrasOf(node).observers ??= new Set())
   observers.add(observer)
   linkBelow(node, Interest.edits)
   return () => {
@@ -38,7 +38,7 @@ export function observe(node: StateNode, observer: Observer): () => void {
 
 /** Adds an interceptor for everything below `root`. Returns the function that removes it. */
 export function addInterceptor(root: StateNode, interceptor: Interceptor): () => void {
-  const interceptors = (root.interceptors ??= new Set())
+  const interceptors = (extrasOf(root).interceptors ??= new Set())
   interceptors.add(interceptor)
   if (interceptor.read) linkBelow(root, Interest.reads)
   if (interceptor.approve || interceptor.after) linkBelow(root, Interest.writes)

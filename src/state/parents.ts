@@ -1,5 +1,5 @@
 import { excluding, find, including, membersOf, onlyMemberOf, sizeOf } from '../signals/few'
-import { weakRefTo, type StateNode } from './node'
+import { extrasOf, weakRefTo, type StateNode } from './node'
 
 /**
  * A link leads from a child up to one parent, so that an edit can outdate and name everything above it.
@@ -24,14 +24,15 @@ export const sharing = { count: 0 }
 
 /** The link from `child` to `parent`. */
 export function linkBetween(parent: StateNode, child: StateNode): Link | undefined {
-  return find(child.links, parent) ?? (parent.weakRef && find(child.links, parent.weakRef))
+  const weakRef = parent.extras?.weakRef
+  return find(child.links, parent) ?? (weakRef && find(child.links, weakRef))
 }
 
 /** Removes the links to collected parents each time their number doubles, which keeps the cost in proportion. */
 function prune(child: StateNode): void {
-  if (sizeOf(child.links) < (child.pruneAt ?? 16)) return
+  if (sizeOf(child.links) < (child.extras?.pruneAt ?? 16)) return
   for (const link of membersOf(child.links)) if (!link.parent) child.links = excluding(child.links, link)
-  child.pruneAt = sizeOf(child.links) * 2 + 16
+  extrasOf(child).pruneAt = sizeOf(child.links) * 2 + 16
 }
 
 function createLink(parent: StateNode, child: StateNode): Link {
@@ -100,7 +101,7 @@ export function isWithin(start: StateNode, test: Test, isBarrier?: Test): boolea
   }
 }
 
-const isRoot: Test = node => !!(node.owner || node.observers?.size)
+const isRoot: Test = node => !!(node.owner || node.extras?.observers?.size)
 
 /** Whether a store, a reactive object or an observer can reach `node`. */
 export const isReachable: Test = node => isWithin(node, isRoot)

@@ -13,7 +13,7 @@ export interface Route {
 }
 
 /** Whether a change to this node can only be reported as one `replace` of all of it. */
-export const isOpaque = (node: StateNode): boolean => !node.kind.hasPaths || !!node.hasObjectKeys
+export const isOpaque = (node: StateNode): boolean => !node.kind.hasPaths || !!node.extras?.hasObjectKeys
 
 /**
  * One pass mends every hint in a list, and costs about as much as this many searches. Always to mend would slow a loop
@@ -57,7 +57,7 @@ class RouteSearch {
       opaque = node
       opaqueDepth = depth
     }
-    if (node.observers?.size || node.interceptors?.size) {
+    if (node.extras?.observers?.size || node.extras?.interceptors?.size) {
       this.add(node, {
         path: [...this.keysUp].reverse(),
         opaque: opaque && { node: opaque, length: depth - opaqueDepth },
@@ -93,7 +93,7 @@ export function routesTo(node: StateNode): Map<StateNode, Route[]> {
 /** Each interceptor above `node`, with the first path from its root. */
 export function interceptorsOf(node: StateNode): [Interceptor, unknown[]][] {
   const found: [Interceptor, unknown[]][] = []
-  for (const [root, [{ path }]] of routesTo(node)) root.interceptors?.forEach(each => found.push([each, path]))
+  for (const [root, [{ path }]] of routesTo(node)) root.extras?.interceptors?.forEach(each => found.push([each, path]))
   return found
 }
 

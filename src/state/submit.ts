@@ -9,7 +9,7 @@ import { isCacheWrite } from './caches'
 import { childIn } from './children'
 import { applyToData, keyAt, notifyReshaped, perform, relink, reorder, writableDataOf } from './edit'
 import { isKnownAs } from './forms'
-import type { StateNode } from './node'
+import { extrasOf, type StateNode } from './node'
 import { Interest, type Edit } from './observers'
 import { noteAssignment } from './recent'
 import { interceptorsOf } from './routes'
@@ -71,7 +71,7 @@ export function submit(edit: Edit, copying?: Copying): void {
  * Only a thorough look finds a new symbol key, or a new named key of a list.
  */
 export function catchUp(node: StateNode, isThorough = false): void {
-  if (node.wasReadAhead) notifyEveryCell(node)
+  if (node.extras?.wasReadAhead) notifyEveryCell(node)
   const { kind, known, data } = node
   if (data === known) return
   const isUnchanged = kind.looksUnchanged(known, data, isKnownAs) && (!isThorough || kind.inspect(data) === kind)
@@ -94,7 +94,7 @@ function resubmitDifferences(node: StateNode): void {
 
 /** A live read may have seen a write that the app has taken back since, and which therefore makes no edit. */
 function notifyEveryCell(node: StateNode): void {
-  node.wasReadAhead = false
+  extrasOf(node).wasReadAhead = false
   tick()
   batch(() => {
     for (const cell of membersOf(node.cells)) node.notify(cell.id)

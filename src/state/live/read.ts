@@ -3,7 +3,7 @@ import { ABSENT, isObject, isScalar } from '../../kinds/kind'
 import { context, track } from '../../signals/context'
 import { childIn } from '../children'
 import { childOf, isKnownAs, isState, liveOf, nodes, originalOf } from '../forms'
-import { ITEMS, type KEYS, type StateNode } from '../node'
+import { extrasOf, ITEMS, type KEYS, type StateNode } from '../node'
 import { Interest } from '../observers'
 import { overlaidSnapshotOf } from '../overlay'
 import { belongsToInstance } from '../parents'
@@ -55,7 +55,7 @@ const asCellValue = (node: StateNode, key: unknown, value: unknown): unknown =>
 export function trackKey(node: StateNode, key: unknown, value: unknown): void {
   const { tracker } = context
   if (!tracker) return
-  if (node.isRecent && !isKnownAs(node.get(key), value)) node.wasReadAhead = true
+  if (node.isRecent && !isKnownAs(node.get(key), value)) extrasOf(node).wasReadAhead = true
   tracker.add(node.cell(key), isScalar(value) ? value : asCellValue(node, key, value))
 }
 
@@ -64,7 +64,7 @@ export function trackAll(node: StateNode, which: typeof KEYS | typeof ITEMS): vo
   const { kind, data, known } = node
   const isAhead = context.tracker && node.isRecent && data !== known && kind.size(data) !== kind.size(known)
   if (!isAhead) return node.track(which)
-  node.wasReadAhead = true
+  extrasOf(node).wasReadAhead = true
   track(node.cell(which), ABSENT)
 }
 
