@@ -12,11 +12,12 @@ import {
 
 const { hasOwnProperty } = Object.prototype
 
-/** Whether an object has no class. One from another realm, such as an iframe or a test's sandbox, counts too. */
-export function isPlainObject(object: object): boolean {
-  const prototype = Object.getPrototypeOf(object)
-  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null
-}
+/** Whether a prototype is that of no class. One from another realm, such as an iframe or a test's sandbox, counts too. */
+export const isPlainPrototype = (prototype: unknown): boolean =>
+  prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null
+
+/** Whether an object has no class. */
+export const isPlainObject = (object: object): boolean => isPlainPrototype(Object.getPrototypeOf(object))
 
 function withPrototypeOf(source: object, copy: object): object {
   const prototype = Object.getPrototypeOf(source)
@@ -195,7 +196,7 @@ function irregularKindOf(object: object): Kind {
 }
 
 /** The kind that fits an object's properties. */
-export function objectKindOf(object: object): Kind {
+export function objectKindOf(object: object, prototype: unknown = Object.getPrototypeOf(object)): Kind {
   if (Object.getOwnPropertySymbols(object).length) return irregularKindOf(object)
   const names = Object.getOwnPropertyNames(object)
   let hasReadOnlyData = false
@@ -205,5 +206,5 @@ export function objectKindOf(object: object): Kind {
     if (!descriptor.writable) hasReadOnlyData = true
   }
   if (hasReadOnlyData) return readOnly
-  return Object.getPrototypeOf(object) === Object.prototype ? plain : regular
+  return prototype === Object.prototype ? plain : regular
 }
