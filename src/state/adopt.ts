@@ -9,7 +9,7 @@ import { context } from '../signals/context'
 import { createNode } from './children'
 import { adviseOnClass } from './class-advice'
 import { touch } from './edit'
-import { childOf, isState, nodes, originalOf, unwrap } from './forms'
+import { childOf, isState, nodes, originalOf, unwrapNodeless } from './forms'
 import { handouts } from './handouts'
 import { isValtioProxy, listenToValtio } from './held'
 import { indexCopy, sourceFor } from './members'
@@ -87,7 +87,7 @@ export class Adoption {
     if (!isObject(given)) return given
     const givenNode = nodes.get(given)
     if (givenNode && isRef(given)) return given
-    const value = givenNode || isRef(given) ? given : unwrap(given)
+    const value = givenNode || isRef(given) ? given : unwrapNodeless(given)
     const node = value === given ? givenNode : nodes.get(value)
     if (node && this.keeps(node, value)) {
       if (value === node.original || parent?.isRecent) this.expose(node, value, parent)

@@ -6,7 +6,7 @@ import type { Properties } from '../kinds/properties'
 import { Computed } from '../signals/computed'
 import { context, track } from '../signals/context'
 import { Reader } from '../signals/reader'
-import { isState, nodes, unwrap } from './forms'
+import { isState, nodes, unwrapNodeless } from './forms'
 import { addFinders } from './guards'
 import { DERIVED, handouts, PLAIN } from './handouts'
 import { ITEMS, type StateNode } from './node'
@@ -48,7 +48,7 @@ class Capture {
     if (!isObject(given)) return given
     // One look, since it is slow on a proxy.
     const givenNode = nodes.get(given)
-    const value = givenNode ? given : unwrap(given)
+    const value = givenNode ? given : unwrapNodeless(given)
     const node = givenNode ?? nodes.get(value)
     if (!node) return this.enclosing?.has(value) ? given : this.takeContainer(given, value, before)
     if (isState(node, value)) return this.takeState(node, value)

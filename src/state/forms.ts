@@ -40,11 +40,13 @@ export function handleOf(value: unknown): ViewHandle | undefined {
   return isObject(value) && !nodes.get(value) ? askForHandle(value) : undefined
 }
 
-/** What a view, ours or valtio's, stands for. Any other value is returned as it is. */
-export function unwrap<T>(value: T): T {
-  if (!isObject(value) || nodes.get(value)) return value
-  return getUntracked(value) ?? (askForHandle(value)?.unwrap() as T | undefined) ?? value
+/** `unwrap`, for an object that is known to have no node. */
+export function unwrapNodeless<T extends object>(object: T): T {
+  return getUntracked(object) ?? (askForHandle(object)?.unwrap() as T | undefined) ?? object
 }
+
+/** What a view, ours or valtio's, stands for. Any other value is returned as it is. */
+export const unwrap = <T>(value: T): T => (isObject(value) && !nodes.get(value) ? unwrapNodeless(value) : value)
 
 /** The node behind any form of an object in state. */
 export function nodeOf(value: unknown): StateNode | undefined {
