@@ -4,7 +4,7 @@ import { heldKind } from './held'
 import { isObject, type Kind, type KindName } from './kind'
 import { listKindOf } from './list'
 import { mapKind } from './map'
-import { isPlainPrototype, objectKindOf } from './object'
+import { isPlainObject, objectKindOf } from './object'
 import type { Properties } from './properties'
 import { setKind } from './set'
 
@@ -47,33 +47,26 @@ function isSubclassed(value: object, name: 'Map' | 'Set' | 'Date'): boolean {
   return name === 'Date' || value instanceof Class
 }
 
-/** `kindNameOf`, for an object that is in no `ref`. */
-function nameOf(object: object, prototype: unknown): KindName | undefined {
-  if (isOfHeldClass(object)) return
-  if (Array.isArray(object)) return 'Array'
-  const tag = Object.prototype.toString.call(object)
+/** The kind of container that a plain value is, or `undefined` for a primitive and for what is held as it is. */
+export function kindNameOf(value: unknown): KindName | undefined {
+  if (!isObject(value) || isRef(value) || isOfHeldClass(value)) return
+  if (Array.isArray(value)) return 'Array'
+  const tag = Object.prototype.toString.call(value)
   if (tag === '[object Object]') {
-    const isHeld = isElement(object) || (!isPlainPrototype(prototype) && isPlatformObject(object))
+    const isHeld = isElement(value) || (!isPlainObject(value) && isPlatformObject(value))
     return isHeld ? undefined : 'Object'
   }
   const name = tag.slice('[object '.length, -1)
-  if ((name === 'Map' || name === 'Set' || name === 'Date') && !isSubclassed(object, name)) return name
+  if ((name === 'Map' || name === 'Set' || name === 'Date') && !isSubclassed(value, name)) return name
 }
-
-/** The kind of container that a plain value is, or `undefined` for a primitive and for what is held as it is. */
-export const kindNameOf = (value: unknown): KindName | undefined =>
-  isObject(value) && !isRef(value) ? nameOf(value, Object.getPrototypeOf(value)) : undefined
 
 /** The kind that gives access to a plain object's data. Unlike `kindNameOf`, it looks at every property. */
 export function classify(value: object): Kind {
-  if (isRef(value)) return heldKind
-  // Asked once and passed on, since each time is a slow call in V8.
-  const prototype: unknown = Object.getPrototypeOf(value)
-  switch (nameOf(value, prototype)) {
+  switch (kindNameOf(value)) {
     case 'Object':
-      return objectKindOf(value, prototype)
+      return objectKindOf(value)
     case 'Array':
-      return listKindOf(value as unknown[], prototype)
+      return listKindOf(value as unknown[])
     case 'Map':
       return mapKind
     case 'Set':

@@ -214,8 +214,8 @@ class IrregularListKind extends ListKind {
 const regular = /* @__PURE__ */ new ListKind()
 
 /** The kind that fits a list's class and properties. */
-export function listKindOf(list: unknown[], prototype: unknown = Object.getPrototypeOf(list)): Kind {
+export function listKindOf(list: unknown[]): Kind {
   const names = namedKeysOf(list)
-  const isRegular = !names.length && prototype === Array.prototype && !hasHoles(list)
+  const isRegular = !names.length && Object.getPrototypeOf(list) === Array.prototype && !hasHoles(list)
   return isRegular ? regular : new IrregularListKind(names)
 }

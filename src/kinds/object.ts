@@ -12,12 +12,11 @@ import {
 
 const { hasOwnProperty } = Object.prototype
 
-/** Whether a prototype is that of no class. One from another realm, such as an iframe or a test's sandbox, counts too. */
-export const isPlainPrototype = (prototype: unknown): boolean =>
-  prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null
-
-/** Whether an object has no class. */
-export const isPlainObject = (object: object): boolean => isPlainPrototype(Object.getPrototypeOf(object))
+/** Whether an object has no class. One from another realm, such as an iframe or a test's sandbox, counts too. */
+export function isPlainObject(object: object): boolean {
+  const prototype = Object.getPrototypeOf(object)
+  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null
+}
 
 function withPrototypeOf(source: object, copy: object): object {
   const prototype = Object.getPrototypeOf(source)
@@ -196,7 +195,7 @@ function irregularKindOf(object: object): Kind {
 }
 
 /** The kind that fits an object's properties. */
-export function objectKindOf(object: object, prototype: unknown = Object.getPrototypeOf(object)): Kind {
+export function objectKindOf(object: object): Kind {
   if (Object.getOwnPropertySymbols(object).length) return irregularKindOf(object)
   const names = Object.getOwnPropertyNames(object)
   let hasReadOnlyData = false
@@ -206,5 +205,5 @@ export function objectKindOf(object: object, prototype: unknown = Object.getProt
     if (!descriptor.writable) hasReadOnlyData = true
   }
   if (hasReadOnlyData) return readOnly
-  return prototype === Object.prototype ? plain : regular
+  return Object.getPrototypeOf(object) === Object.prototype ? plain : regular
 }
