@@ -7,9 +7,9 @@ import { extrasOf, StateNode } from './node'
 import { addLink } from './parents'
 
 /** Makes the node for an original, or for an object that is held as it is. Its children are the caller's business. */
-export function createNode(original: object, kind: Kind, isCopy: boolean, isExtensible = true): StateNode {
+export function createNode(original: object, kind: Kind, isCopy: boolean): StateNode {
   const node = new StateNode(original, kind, isCopy)
-  nodes.set(original, node, !node.isContainer || !isExtensible)
+  nodes.set(original, node, !node.isContainer)
   if (kind.hasProperties) return node
   if (node.isContainer) {
     if (kind.keys(original).some(isReference)) extrasOf(node).hasObjectKeys = true
@@ -31,7 +31,7 @@ export function childIn(parent: StateNode, key: unknown, value: unknown): StateN
   if (!isObject(value)) return
   const existing = nodes.get(value)
   if (existing) return existing.original === value ? existing : undefined
-  const child = createNode(value, classify(value), true, Object.isExtensible(value))
+  const child = createNode(value, classify(value), true)
   if (parent.isLinked) {
     addLink(parent, child, key)
     linkBelow(child, parent.interests)

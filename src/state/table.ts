@@ -3,8 +3,8 @@ import { isReference } from '../kinds/kind'
 /** A value for each object, as in a `WeakMap`. */
 export interface Table<V> {
   get(object: unknown): V | undefined
-  /** With `isClosed`, the object is left untouched, even by a private field. Unless told, it asks the object. */
-  set(object: object, value: V | undefined, isClosed?: boolean): void
+  /** With `isForeign`, the object is left untouched, even by a private field. */
+  set(object: object, value: V | undefined, isForeign?: boolean): void
   /** `set` for an object that the caller has just made, in half the time. */
   add(object: object, value: V): void
 }
@@ -38,9 +38,9 @@ export function createTable<V>(): Table<V> {
       if (isReference(object)) return #value in object ? object.#value : others.get(object)
     }
 
-    static set(object: object, value: V | undefined, isClosed = !Object.isExtensible(object)): void {
+    static set(object: object, value: V | undefined, isForeign?: boolean): void {
       if (#value in object) object.#value = value
-      else if (isClosed) others.set(object, value)
+      else if (isForeign || !Object.isExtensible(object)) others.set(object, value)
       else Field.add(object, value)
     }
 
