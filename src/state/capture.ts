@@ -49,7 +49,7 @@ class Capture {
     // One look, since it is slow on a proxy.
     const givenNode = nodes.get(given)
     const value = givenNode ? given : unwrapNodeless(given)
-    const node = givenNode ?? nodes.get(value)
+    const node = value === given ? givenNode : nodes.get(value)
     if (!node) return this.enclosing?.has(value) ? given : this.takeContainer(given, value, before)
     if (isState(node, value)) return this.takeState(node, value)
     if (node.isContainer) this.passOn(node, value)
