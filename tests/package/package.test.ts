@@ -166,7 +166,7 @@ test('an app bundles only the plugins that it imports', () => {
 // These hold the sizes where they are, which is over the limits in tests/bench/targets.js.
 test('the core does not grow', () => expect(bundle(CORE, projects.pack).bytes).toBeLessThan(31_000))
 
-test('nor does it with persistence', () => expect(bundle(PERSISTED, projects.pack).bytes).toBeLessThan(57_500))
+test('nor does it with persistence', () => expect(bundle(PERSISTED, projects.pack).bytes).toBeLessThan(57_000))
 
 test('the exports are these, and each is a promise', () => {
   const program = `console.log(JSON.stringify(await Promise.all(['', '/vanilla', '/plugins', '/plugins/node', '/plugins/yjs'].map(async entry => Object.keys(await import('aitta' + entry))))))`
